@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from pydantic import Field
 
     from macsim.api import run
-    from macsim.network.cell import Cell
     from macsim.network.clock import Process
-    from macsim.network.gate import Gate
     from macsim.network.packet import Feedback, Packet
-    from macsim.network.terminal import Terminal
+    from macsim.network.stations.cell import Cell
+    from macsim.network.stations.gate import Gate
+    from macsim.network.stations.terminal import Terminal
     from macsim.network.timing import Timing
     from macsim.protocols.base import Protocol, Slots
     from macsim.study.results import Results, open_results
@@ -43,16 +43,16 @@ __all__ = [
 
 # Imported on first use, so that `macsim --help` loads none of the heavy libraries.
 _HOMES = {
-    "Cell": "macsim.network.cell",
+    "Cell": "macsim.network.stations.cell",
     "Feedback": "macsim.network.packet",
     "Field": "pydantic",
-    "Gate": "macsim.network.gate",
+    "Gate": "macsim.network.stations.gate",
     "Packet": "macsim.network.packet",
     "Process": "macsim.network.clock",
     "Protocol": "macsim.protocols.base",
     "Results": "macsim.study.results",
     "Slots": "macsim.protocols.base",
-    "Terminal": "macsim.network.terminal",
+    "Terminal": "macsim.network.stations.terminal",
     "Timing": "macsim.network.timing",
     "open_results": "macsim.study.results",
     "run": "macsim.api",

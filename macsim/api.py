@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Conducted:
+class Completion:
     """How a study went."""
 
     results: Results
@@ -66,12 +66,12 @@ def run(
         InputError: the scenario or an argument is wrong. Nothing was run.
         RunError: a run failed. The other runs' results are in the folder.
     """
-    conducted = conduct(scenario, out, overrides or (), jobs, scheduler, report, progress=lambda *_: None)
-    conducted.raise_failures()
-    return conducted.results
+    completion = run_study(scenario, out, overrides or (), jobs, scheduler, report, progress=lambda *_: None)
+    completion.raise_failures()
+    return completion.results
 
 
-def conduct(
+def run_study(
     source: Source,
     out: PathLike | None,
     overrides: Overrides,
@@ -79,7 +79,7 @@ def conduct(
     scheduler: str | None,
     report: bool,
     progress: Progress,
-) -> Conducted:
+) -> Completion:
     """`run` for the command line, which shows progress, and what results there are before any failure."""
     scenario, folder = _prepare(source, out, overrides)
     with closing(_workers(jobs, scheduler)) as workers, folder.claimed(_study_files(scenario.trace)):
@@ -89,12 +89,12 @@ def conduct(
             folder.remember_seed(scenario.seed)
             _log.warning("The scenario has no seed, so this study uses the drawn seed %d.", scenario.seed)
         study = Study(scenario, Store(folder.runs, sorted(scenario.trace)))
-        study.conduct(workers, progress)
+        study.complete(workers, progress)
         _write_tables(study, folder)
         results = open_results(folder.path)
         if report and study.cases:
             _write_report(results, folder)
-    return Conducted(results, study.reused, study.failures())
+    return Completion(results, study.reused, study.failures())
 
 
 def redraw(path: PathLike) -> Path:

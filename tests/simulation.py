@@ -7,10 +7,11 @@ import numpy as np
 
 from macsim import Protocol
 from macsim.network import timing
-from macsim.network.records import CHANNEL_COLUMNS, PACKET_COLUMNS
+from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.network.setup import Setup
 from macsim.network.traffic import Replay
 from macsim.network.world import World
+from macsim.study.statistics import keeps_growing
 
 PacketRow = namedtuple("PacketRow", PACKET_COLUMNS)
 ChannelRow = namedtuple("ChannelRow", CHANNEL_COLUMNS)
@@ -31,7 +32,8 @@ def arrive(*arrivals):
 
 
 def measure(protocol, network):
-    return World(network, protocol).run().metrics
+    result = World(network, protocol).run()
+    return result.metrics | {"overloaded": keeps_growing(result)}
 
 
 def trace(protocol, network):

@@ -3,7 +3,8 @@
 from hypothesis import strategies as st
 
 from macsim.network import timing, topology, traffic
-from macsim.network.setup import Faults, Setup
+from macsim.network.faults import Faults
+from macsim.network.setup import Setup
 
 seeds = st.integers(0, 2**32)
 

@@ -68,7 +68,7 @@ def test_a_folder_holds_no_path_of_the_machine_and_resumes_after_a_move(tmp_path
     there = (tmp_path / "here").rename(tmp_path / "there")
     for path in filter(Path.is_file, (there / "out").rglob("*")):
         assert bytes(tmp_path) not in path.read_bytes()
-    assert api.conduct(there / file.name, there / "out", (), 1, None, False, lambda *_: None).reused == 4
+    assert api.run_study(there / file.name, there / "out", (), 1, None, False, lambda *_: None).reused == 4
 
 
 @pytest.mark.parametrize("jobs", [0, -1, 1.5])

@@ -65,8 +65,8 @@ def check(
     ],
 ) -> None:
     """Test a protocol against the rules that all must keep."""
+    from macsim.check import rules
     from macsim.scenario import find_protocol, protocols_in
-    from macsim.study import rules
 
     found = protocols_in(Path(file)) if file.endswith(".py") else [find_protocol(file, Path())]
     if not found:

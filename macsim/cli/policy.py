@@ -21,7 +21,7 @@ _COMPARED = ("genie", "exact cost", "binary tree")
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A policy file, or a shipped one: best-2 to best-8.")
 ]
-Activity = Annotated[
+ActivityOption = Annotated[
     float, typer.Option(metavar="A", help="Take the member nearest to this chance that a terminal is active.")
 ]
 
@@ -29,7 +29,7 @@ Activity = Annotated[
 @app.command()
 def show(
     file: File,
-    activity: Activity = 0.5,
+    activity: ActivityOption = 0.5,
     depth: Annotated[
         int, typer.Option(min=0, max=8, metavar="SLOTS", help="Levels of the tree to draw.")
     ] = 3,
@@ -48,7 +48,7 @@ def show(
 
 
 @app.command()
-def export(file: File, activity: Activity = 0.5) -> None:
+def export(file: File, activity: ActivityOption = 0.5) -> None:
     """Print one controller as JSON."""
     from macsim.policy.views import as_json
 

@@ -28,7 +28,7 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario, or finish one that was interrupted."""
-    from macsim.api import conduct
+    from macsim.api import run_study
     from macsim.cli.summary import print_summary
 
     with progress_bar("Starting") as show:
@@ -37,13 +37,13 @@ def run(
             show("Running" if over < planned else "Writing results", over, planned)
 
         try:
-            conducted = conduct(scenario, out, overrides or (), jobs, scheduler, True, progress)
+            completion = run_study(scenario, out, overrides or (), jobs, scheduler, True, progress)
         except (KeyboardInterrupt, OSError) as error:
             error.add_note("Finished runs are kept, and the same command resumes the study.")
             raise
-    if len(conducted.results.runs):
-        print_summary(conducted.results, conducted.reused)
-    conducted.raise_failures()
+    if len(completion.results.runs):
+        print_summary(completion.results, completion.reused)
+    completion.raise_failures()
 
 
 def report(

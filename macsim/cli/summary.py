@@ -14,7 +14,7 @@ from macsim.study.results import Results
 
 _MOST_ROWS = 200
 
-Row = Mapping[str, Any]
+_Record = Mapping[str, Any]
 
 
 def print_summary(results: Results, reused: int) -> None:
@@ -33,7 +33,7 @@ def print_summary(results: Results, reused: int) -> None:
     typer.echo(printable(f"Tables, plots and {REPORT} are in {_short(results.folder)}"))
 
 
-def _print_rows(results: Results, rows: list[Row]) -> None:
+def _print_rows(results: Results, rows: list[_Record]) -> None:
     physical = "throughput_mbps" in results.summary
     metrics = (
         {"throughput_mbps": "throughput, Mb/s", "delay_mean_ms": "delay, ms"}
@@ -71,7 +71,7 @@ def _estimate(mean: float, half_width: float) -> str:
     return f"{mean:.{places}f}" + ("" if pd.isna(half_width) else f" ± {half_width:.{places}f}")
 
 
-def _flags(row: Row) -> str:
+def _flags(row: _Record) -> str:
     flags = []
     if row["overloaded"]:
         share = f" {round(row['overloaded'] * row['replications'])}/{row['replications']}"

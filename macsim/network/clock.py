@@ -1,14 +1,18 @@
 """The events that the network adds to SimPy's, and their order at one instant.
 
-At one tick, packets arrive first; then transmissions end and their feedback is heard; then waits
-end; and last, receivers check whether the medium is clear.
+At one tick, packets arrive first; then frames end and their feedback is heard; then waits end; and
+last, receivers check whether the medium is clear.
+
+This is the only file that touches SimPy's underscored attributes.
 """
 
 from collections.abc import Callable, Generator
-from heapq import heappop
+from heapq import heappop, heappush
+from types import FrameType
 from typing import Any
 
-from simpy import Environment, Event
+import simpy
+from simpy import Event
 from simpy.events import NORMAL, URGENT, EventPriority
 
 FIRST = EventPriority(-1)
@@ -16,68 +20,85 @@ END = URGENT
 WAIT = NORMAL
 LATE = EventPriority(2)
 
+LONG_AGO = -(2**62)
+
 Process = Generator[Event, Any, None]
 """What a protocol's `run` and `follow` return: a generator that yields the events it waits for."""
 
 
-class Clock(Environment):
-    """SimPy's environment, with time in whole ticks. Hot paths read `_now`, which spares a call."""
+class Clock(simpy.Environment):
+    """SimPy's environment, with time in whole ticks."""
 
-    _now: int
+    __slots__ = ("now",)  # a plain attribute, since SimPy's property costs a call
+    now: int
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.now = 0
+
+    def schedule(self, event: Event, priority: EventPriority = WAIT, delay: float = 0) -> None:
+        heappush(self._queue, (self.now + delay, priority, next(self._eid), event))
 
     def advance_to(self, tick: int) -> None:
         """Process every event before `tick`. It is `run(tick)`, cheap enough to call for each arrival."""
         queue = self._queue
         while queue and queue[0][0] < tick:
-            self._now, _, _, event = heappop(queue)  # type: ignore[assignment]
+            self.now, _, _, event = heappop(queue)  # type: ignore[assignment]
             callbacks, event.callbacks = event.callbacks, None  # type: ignore[assignment]
             for callback in callbacks:
                 callback(event)
             if not event._ok and not event.defused:
                 raise event.value  # type: ignore[misc]
-        self._now = tick
+        self.now = tick
+
+
+class Pending(Event):
+    """An event whose value may still be open when it is scheduled, such as a slot's feedback."""
+
+    env: Clock
+    _ok = True
+
+    def give(self, value: object) -> None:
+        """Set what the waiting processes will get."""
+        self._value = value
+
+    def fire(self) -> None:
+        """Resume the waiting processes now, without a trip through the queue. Not from within a process."""
+        self._value = None
+        callbacks, self.callbacks = self.callbacks, None  # type: ignore[assignment]
+        for callback in callbacks:
+            callback(self)
 
 
 class Alarm(Event):
     """A timeout with a priority, which calls back without the cost of a process."""
 
-    def __init__(
-        self, env: Environment, delay: int, callback: Callable[[Any], Any], priority: EventPriority = END
-    ) -> None:
+    _ok, _value = True, None
+
+    def __init__(self, env: Clock, delay: int, call: Callable[[Any], Any], priority: EventPriority = END):
         self.env = env
-        self.callbacks = [callback]
-        self._ok = True
-        self._value = None
+        self.callbacks = [call]
         env.schedule(self, priority, delay)
 
-    def again(self, delay: int, callback: Callable[[Any], Any], priority: EventPriority = END) -> None:
+    def again(self, delay: int, call: Callable[[Any], Any], priority: EventPriority = END) -> None:
         """Set an alarm that has rung once more, which is cheaper than making another."""
-        self.callbacks = [callback]
+        self.callbacks = [call]
         self.env.schedule(self, priority, delay)
 
 
 class Ready(Event):
     """An event that has already happened: a process that yields it goes on without being queued."""
 
+    _ok = True
+
     def __init__(self, value: object = None) -> None:
         self.callbacks = None  # type: ignore[assignment]
-        self._ok = True
         self._value = value
 
 
 NOW = Ready()
 
 
-class Call(Event):
-    """An event that an alarm can pass straight on to its process, which saves a trip through the queue."""
-
-    def __init__(self, env: Environment) -> None:
-        self.env = env
-        self.callbacks = []
-
-    def answer(self) -> None:
-        """Resume the waiting process now. Not for use from within a process."""
-        self._ok, self._value = True, None
-        callbacks, self.callbacks = self.callbacks, None  # type: ignore[assignment]
-        for callback in callbacks:
-            callback(self)
+def resumed_generator(call: FrameType) -> Any:
+    """The generator of the process that SimPy resumes in this call, or None for any other call."""
+    return call.f_locals["self"]._generator if call.f_code is simpy.Process._resume.__code__ else None

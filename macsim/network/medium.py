@@ -1,22 +1,23 @@
-"""The medium: transmissions are intervals of ticks, and those that overlap at a listener are lost there."""
+"""The medium: frames are intervals of ticks, and each site keeps track of those that it hears."""
 
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Sequence
+from typing import Literal, Protocol
 
+from macsim.network.clock import LONG_AGO
 from macsim.network.packet import Packet
 from macsim.network.topology import Topology
 
-if TYPE_CHECKING:
-    from macsim.network.backoff import BackoffClock
-
 Kind = Literal["request", "rts", "cts", "data", "ack", "finish"]
 
-_LONG_AGO = -(2**62)
 
+class Frame:
+    """What a terminal sends to a receiver, or the reply. It is on the air from the moment that it is made.
 
-class Transmission:
-    """A frame between a terminal and a receiver. It is on the air from the moment that it is made."""
+    `packet` is the packet that it delivers, and `heard` the frames of its busy period at its target.
+    """
 
-    __slots__ = ("end", "intact", "kind", "origin", "packet", "receiver", "start", "target", "terminal")
+    __slots__ = ("end", "heard", "kind", "origin", "packet", "receiver", "start", "terminal")
+    heard: Sequence["Frame"]
 
     def __init__(
         self,
@@ -33,11 +34,9 @@ class Transmission:
         self.terminal = terminal
         self.receiver = receiver
         self.origin = origin
-        self.target = target
         self.start = start
         self.end = end
         self.packet = packet
-        self.intact = True
         for site in origin.reach:
             last = site.period
             if last.end > start:
@@ -47,28 +46,26 @@ class Transmission:
                 site.backoff.freeze(start)
             new = site.period = site.previous  # two periods are all the history needed, so they take turns
             site.previous = last
-            new.lone, new.start, new.end = self, start, end
+            new.frames, new.start, new.end = [self], start, end
             new.quiet_since, new.detected = last.end, False
-
-    def leave_air(self, now: int, silence_until: int) -> None:
-        """The sites that could decode it note the silence that it announced, and backoff goes on."""
-        for site in self.origin.reach:
-            if silence_until > now and (site.period.lone is self or site.previous.lone is self):
-                site.silence(self.terminal, self.receiver, now, silence_until)
-            if site.backoff:
-                site.backoff.resume(now)
+        self.heard = target.period.frames
 
 
 class BusyPeriod:
-    """A chain of overlapping transmissions at one site. Only a lone transmission can be decoded."""
-
-    __slots__ = ("detected", "end", "lone", "quiet_since", "start")
+    """A chain of overlapping frames at one site."""
 
     def __init__(self) -> None:
-        self.lone: Transmission | None = None
-        self.start = self.end = self.quiet_since = _LONG_AGO
+        self.frames: list[Frame] = []
+        self.start = self.end = self.quiet_since = LONG_AGO
         self.detected = False
-        """Whether listeners had locked on to a frame before it was spoilt."""
+        """Whether listeners had locked on to a frame before another overlapped it."""
+
+
+class CarrierListener(Protocol):
+    """Is told when a site turns busy, and when a frame ends there."""
+
+    def freeze(self, now: int) -> None: ...
+    def resume(self, now: int) -> None: ...
 
 
 class Site:
@@ -82,22 +79,24 @@ class Site:
         self.nodes = nodes
         self.reach: list[Site] = [self]
         self.period, self.previous = BusyPeriod(), BusyPeriod()
-        self.backoff: BackoffClock | None = None
-        self.reserved_until = _LONG_AGO
+        self.backoff: CarrierListener | None = None
+        self.reserved_until = LONG_AGO
         """The latest end of a silence announced here: 802.11's NAV."""
         self._reservations: list[tuple[int, int, int]] = []
+        self._most_frames = 64
 
-    def overlap(self, frame: Transmission) -> None:
+    def overlap(self, frame: Frame) -> None:
         """A frame begins while the site is busy."""
         period = self.period
-        if frame.target is self:
-            frame.intact = False
-        if first := period.lone:
-            if first.target is self:
-                first.intact = False
-            was_sending = first.origin is self and self.nodes == 1
-            period.detected = frame.start > first.start and not was_sending
-            period.lone = None
+        frames = period.frames
+        if len(frames) == 1:
+            was_sending = frames[0].origin is self and self.nodes == 1
+            period.detected = frame.start > period.start and not was_sending
+        elif len(frames) > self._most_frames:  # overload can make a period endless, so forget its past
+            oldest = min(other.start for other in frames if other.end >= frame.start)
+            frames[:] = [other for other in frames if other.end > oldest]
+            self._most_frames = 2 * len(frames) + 64
+        frames.append(frame)
         if frame.end > period.end:
             period.end = frame.end
 
@@ -108,13 +107,13 @@ class Site:
         """Whether a signal is present. One that begins at this very tick cannot be sensed yet."""
         return self.last_period_before(now - propagation).end > now - propagation
 
-    def silence(self, terminal: int, receiver: int, now: int, until: int) -> None:
-        """Keep the medium for an exchange between a terminal and its receiver."""
+    def silence(self, frame: Frame, now: int, until: int) -> None:
+        """Keep the medium for the exchange that a frame belongs to."""
         if self.reserved_until <= now:
-            self._reservations = [(until, terminal, receiver)]
+            self._reservations = [(until, frame.terminal, frame.receiver)]
         else:
             self._reservations = [held for held in self._reservations if held[0] > now]
-            self._reservations.append((until, terminal, receiver))
+            self._reservations.append((until, frame.terminal, frame.receiver))
         if until > self.reserved_until:
             self.reserved_until = until
 

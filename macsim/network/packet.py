@@ -4,7 +4,10 @@ from enum import IntEnum
 
 
 class Feedback(IntEnum):
-    """What a receiver heard in a slot: 0, 1 or e."""
+    """What a receiver heard in a slot: nobody (0), one sender (1) or a collision (e).
+
+    Test it with `is`, as in `if feedback is Feedback.COLLISION`.
+    """
 
     IDLE = 0
     SUCCESS = 1
@@ -16,12 +19,15 @@ class Feedback(IntEnum):
 
 
 class Packet:
-    """A packet in a terminal's queue. Protocols may set `frame`, and only read the rest."""
+    """A packet in a terminal's queue, as `next_packet` gives it. Pass it to `send`, `exchange` or `drop`.
 
-    __slots__ = ("_holder", "arrival", "attempts", "delivered", "frame", "remaining")
+    Protocols may set `frame`, and only read the rest.
+    """
+
+    __slots__ = ("arrival", "attempts", "delivered", "frame", "holder", "remaining")
 
     def __init__(self, holder: int, arrival: int, length: int) -> None:
-        self._holder: int | None = holder
+        self.holder: int | None = holder
         self.arrival = arrival
         """The tick at which it arrived."""
         self.remaining = length
@@ -31,4 +37,4 @@ class Packet:
         self.delivered = False
         """Whether its acknowledgement has come back."""
         self.frame: int | None = None
-        """The frame that served it, for the packet trace."""
+        """The number of the protocol's frame (its cycle of slots) that served it, for the packet trace."""

@@ -1,20 +1,13 @@
 """All that determines a run, apart from its protocol."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
+from macsim.network.faults import Faults
+from macsim.network.reception import Reception, collision
 from macsim.network.timing import Timing
 from macsim.network.topology import Topology
 from macsim.network.traffic import Traffic
-
-
-@dataclass(frozen=True)
-class Faults:
-    feedback_error: float = 0
-    """The chance that a 0, 1 or e is taken for one of the other two."""
-    per_terminal: bool = False
-    """Whether each terminal draws its own feedback errors, or the whole cell shares them."""
-    packet_loss: float = 0
-    """The chance that data, an RTS, a CTS or a finish signal is lost without a collision."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +21,12 @@ class Setup:
     queue_limit: int | None = None
     topology: Topology | None = None
     """None is one cell in which everyone hears everyone."""
-    faults: Faults = Faults()
+    faults: Faults = field(default_factory=Faults)
+    reception: Reception = collision
     seed: int = 0
     replication: int = 0
+
+    @property
+    def members(self) -> Sequence[Sequence[int]]:
+        """The terminals of each cell."""
+        return self.topology.members if self.topology else [range(self.terminals)]

@@ -11,7 +11,7 @@ _TICKS_PER_SECOND = 1_000_000_000  # with a physical layer
 
 @dataclass(frozen=True, slots=True)
 class Timing:
-    """Durations in ticks."""
+    """How long things last, in ticks. A protocol reads it as `terminal.timing` or `cell.timing`."""
 
     slot: int
     """One reservation round, and the unit of every time in scenarios and results."""
@@ -42,7 +42,7 @@ class Timing:
     """In bit/s; None without a physical layer."""
 
     def ticks(self, slots: float) -> int:
-        """The ticks in a number of slots."""
+        """The ticks in a number of slots, as in `yield terminal.wait(timing.ticks(2.5))`."""
         return round(slots * self.slot)
 
 

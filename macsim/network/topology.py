@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 Position = tuple[float, float]
@@ -29,11 +30,19 @@ class Topology:
             if self.terminals + receiver not in self.hears[terminal]
         ]
 
-    def overlaps(self, receiver: int) -> bool:
-        """Whether any node of this receiver's cell hears a node of another cell."""
-        cell = {terminal for terminal, own in enumerate(self.receiver_of) if own == receiver}
-        cell.add(self.terminals + receiver)
-        return any(not self.hears[node] <= cell for node in cell)
+    @cached_property
+    def members(self) -> list[list[int]]:
+        """The terminals of each cell."""
+        cells: list[list[int]] = [[] for _ in range(self.receivers)]
+        for terminal, receiver in enumerate(self.receiver_of):
+            cells[receiver].append(terminal)
+        return cells
+
+    @cached_property
+    def overlapping(self) -> set[int]:
+        """The cells in which some node hears a node of another cell."""
+        cells = ({*members, self.terminals + index} for index, members in enumerate(self.members))
+        return {index for index, cell in enumerate(cells) if any(self.hears[node] - cell for node in cell)}
 
 
 def from_links(

@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
 
-from macsim.network.cell import Cell
 from macsim.network.clock import Process
-from macsim.network.terminal import Terminal
+from macsim.network.stations.cell import Cell
+from macsim.network.stations.terminal import Terminal
 from macsim.network.timing import Timing
 
 
@@ -21,7 +21,10 @@ Slots = Annotated[float, BeforeValidator(_to_slots)]
 
 
 class Protocol(BaseModel):
-    """A medium access protocol. Its annotated attributes are its options, and cannot change in a run."""
+    """A medium access protocol. Subclass it, define `run`, and name the class in a scenario's `protocols`.
+
+    Annotated attributes, such as `p: float = 0.1`, are its options. They cannot change in a run.
+    """
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
@@ -39,13 +42,17 @@ class Protocol(BaseModel):
         super().__setattr__(name, value)
 
     def run(self, terminal: Terminal) -> Process:
-        """One terminal's life, begun no later than its first packet."""
+        """One terminal's life: a generator that yields whatever it waits for, usually in an endless loop.
+
+        It starts no later than the terminal's first packet.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define run(self, terminal)")
 
     def follow(self, cell: Cell) -> Process:
         """Keep the state that all terminals of a cell derive from the feedback. Optional.
 
-        It runs once for a cell, or once for each terminal if terminals mishear on their own.
+        Write it as a generator that listens to each slot and moves `cell.gate` or `cell.state`. It runs
+        once for a cell, or once for each terminal if each has its own feedback errors.
         """
         yield from ()
 

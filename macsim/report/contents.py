@@ -1,20 +1,20 @@
 """What a report holds, and in which order."""
 
-from macsim.report.backlog import backlog_plot
-from macsim.report.cases import Study
-from macsim.report.channel_time import channel_time_plot
-from macsim.report.distribution import distribution_plot
-from macsim.report.metrics import DELAY, DROPPED, FAIRNESS, THROUGHPUT, metric_plot
-from macsim.report.page import page
-from macsim.report.sheet import Plot
-from macsim.report.style import house_style
-from macsim.report.timeline import timeline_plots
-from macsim.report.topology import topology_plot
+from macsim.report.drawing.grid import Plot
+from macsim.report.drawing.style import house_style
+from macsim.report.page.html import page
+from macsim.report.plots.backlog import backlog_plot
+from macsim.report.plots.channel_time import channel_time_plot
+from macsim.report.plots.distribution import distribution_plot
+from macsim.report.plots.metrics import DELAY, DROPPED, FAIRNESS, THROUGHPUT, metric_plot
+from macsim.report.plots.timeline import timeline_plots
+from macsim.report.plots.topology import topology_plot
+from macsim.report.view.cases import StudyView
 from macsim.study.results import Results
 
 
 def files(results: Results) -> dict[str, bytes]:
-    study = Study(results)
+    study = StudyView(results)
     with house_style():
         chapters = plots(study)
         drawn = {
@@ -26,15 +26,15 @@ def files(results: Results) -> dict[str, bytes]:
     return drawn | {"report.html": page(study, chapters).encode()}
 
 
-def plots(study: Study) -> dict[str, list[Plot]]:
+def plots(study: StudyView) -> dict[str, list[Plot]]:
     """The plots under each heading of the page."""
     results = [metric_plot(study, THROUGHPUT), metric_plot(study, DELAY)]
     if any(case.drops for case in study.cases):
         results.append(metric_plot(study, DROPPED))
     details = [distribution_plot(study), channel_time_plot(study), metric_plot(study, FAIRNESS)]
     # A batch or a surge has no steady state for a mean to describe, so its backlog comes first.
-    passing = all(case.passing for case in study.cases)
-    (results if passing else details).insert(0, backlog_plot(study))
+    one_shot = all(case.one_shot for case in study.cases)
+    (results if one_shot else details).insert(0, backlog_plot(study))
     chapters = {
         "Results": results,
         "Topology": topology_plot(study),

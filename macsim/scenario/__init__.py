@@ -1,9 +1,9 @@
 """What users write (scenarios, plug-in references, arrival traces) turned into checked, immutable values."""
 
-from macsim.scenario.keys import json_schema
+from macsim.scenario.keys.top_level import json_schema
 from macsim.scenario.loading import Case, Scenario, bundled_scenarios, load
-from macsim.scenario.lookup import available_protocols, find_protocol, protocols_in
-from macsim.scenario.protocol_spec import ProtocolSpec
+from macsim.scenario.plugins.lookup import available_protocols, find_protocol, protocols_in
+from macsim.scenario.plugins.protocol_spec import ProtocolSpec
 
 __all__ = [
     "Case",

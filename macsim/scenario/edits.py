@@ -7,11 +7,12 @@ from itertools import product
 from typing import Any
 
 from macsim.errors import InputError
-from macsim.scenario import entries, yaml_text
-from macsim.scenario.document import Document, from_python
-from macsim.scenario.keys import Settings, Study
-from macsim.scenario.problems import KeyPath, Problem, under
-from macsim.scenario.spelling import match, quoted, unknown
+from macsim.scenario.keys import protocols
+from macsim.scenario.keys.top_level import ScenarioKeys, StudyKeys
+from macsim.scenario.reading import yaml_text
+from macsim.scenario.reading.document import Document, from_python
+from macsim.scenario.reading.problems import KeyPath, Problem, under
+from macsim.scenario.reading.spelling import match, quoted, unknown
 
 _SECTIONS = ("traffic", "channel", "phy", "topology")
 _NAMED_BY = {"traffic": "model", "phy": "standard"}
@@ -30,14 +31,14 @@ def overridden(
     """The document with its overrides, and its protocols in full."""
     # A new list of protocols comes first, since other keys may refer to its labels.
     for key, value in sorted(_parsed(overrides), key=lambda override: override[0] != "protocols"):
-        if key not in Settings.model_fields:
+        if key not in ScenarioKeys.model_fields:
             with document.blamed():
-                document = entries.in_full(document)
+                document = protocols.in_full(document)
         with value.blamed():
             path = ("sweep", key.removeprefix("sweep.")) if key.startswith("sweep.") else _path(key, document)
         document = _unswept(assign(document, path, value), key, notify)
     with document.blamed():
-        return entries.in_full(document)
+        return protocols.in_full(document)
 
 
 def axes(document: Document) -> list[Axis]:
@@ -48,7 +49,7 @@ def axes(document: Document) -> list[Axis]:
     for key, values in sweep.items():
         with under("sweep", key):
             path = _path(key, document)
-            if path[-1] in (entries.OWN_KEYS if len(path) > 1 else Study.model_fields):
+            if path[-1] in (protocols.OWN_KEYS if len(path) > 1 else StudyKeys.model_fields):
                 raise ValueError("holds for the whole study, and cannot be swept")
             if not isinstance(values, list) or not values:
                 raise ValueError(f"expected a dotted key and a list such as [0.1, 0.2], not {quoted(values)}")
@@ -98,9 +99,9 @@ def _same_place(place: str, line: int) -> str:
 
 def _path(key: str, document: Document) -> KeyPath:
     """Where a dotted key points. Keys inside a section or a protocol are checked with its other keys."""
-    if key in Settings.model_fields:
+    if key in ScenarioKeys.model_fields:
         return (key,)
-    labels = entries.labels(document)
+    labels = protocols.labels(document)
     owner, _, last = key.rpartition(".")  # a label may itself hold dots
     if owner in _SECTIONS:
         return owner, last
@@ -111,7 +112,9 @@ def _path(key: str, document: Document) -> KeyPath:
     for section in _SECTIONS:
         if isinstance(document.data.get(section), dict) and key in document.data[section]:
             raise ValueError(unknown("key", key, [f"{section}.{key}"]))
-    raise ValueError(f"{unknown('key', key, Settings.model_fields)} (a protocol's option is LABEL.option)")
+    raise ValueError(
+        f"{unknown('key', key, ScenarioKeys.model_fields)} (a protocol's option is LABEL.option)"
+    )
 
 
 def _unswept(document: Document, key: str, notify: Callable[[str], None]) -> Document:

@@ -11,17 +11,19 @@ from macsim import bundled
 from macsim.errors import InputError
 from macsim.network.setup import Setup
 from macsim.protocols.base import Protocol
-from macsim.scenario import edits, entries, yaml_text
-from macsim.scenario.document import Document, from_python
-from macsim.scenario.files import MEGABYTE, read_bytes, read_text, resolve
-from macsim.scenario.fingerprint import digest
-from macsim.scenario.keys import Settings, Study
-from macsim.scenario.problems import KeyPath, Problem, under
-from macsim.scenario.protocol_spec import OptionFile, ProtocolSpec
+from macsim.scenario import edits
+from macsim.scenario.arrivals.trace import ArrivalTrace, read_trace
+from macsim.scenario.keys import protocols
+from macsim.scenario.keys.section import refuse_unknown
+from macsim.scenario.keys.top_level import ScenarioKeys, StudyKeys
+from macsim.scenario.plugins.fingerprint import digest
+from macsim.scenario.plugins.protocol_spec import OptionFile, ProtocolSpec
+from macsim.scenario.reading import yaml_text
+from macsim.scenario.reading.document import Document, from_python
+from macsim.scenario.reading.files import MEGABYTE, read_bytes, read_text, resolve
+from macsim.scenario.reading.problems import KeyPath, Problem, under
+from macsim.scenario.reading.spelling import match, quoted, unknown
 from macsim.scenario.resolved import common, defaults_of, resolved_yaml
-from macsim.scenario.section import refuse_unknown
-from macsim.scenario.spelling import match, quoted, unknown
-from macsim.scenario.trace import Trace, read_trace
 from macsim.version import __version__
 
 _MAX_OPTION_FILE = 200 * MEGABYTE
@@ -82,12 +84,12 @@ def load(
     document, default_name, folder = _open(source)
     reader = _Reader(folder)
     with document.blamed():
-        refuse_unknown("key", document.data, Settings.model_fields)
+        refuse_unknown("key", document.data, ScenarioKeys.model_fields)
     document = edits.overridden(document, overrides, reader.notices.append)
     with document.blamed():
-        entries.refuse_shared_labels(document)
+        protocols.refuse_shared_labels(document)
         axes = edits.axes(document)
-        study = Study.among(document.data)
+        study = StudyKeys.among(document.data)
         kinds = reader.classes(document)
     seed_was_drawn = document.data.get("seed") is None and all(axis.key != "seed" for axis in axes)
     if seed_was_drawn:
@@ -98,10 +100,10 @@ def load(
     defaults = None
     for at_point, values in edits.grid(document, axes):
         with at_point.blamed(_sweep_note(axes, values)):
-            settings = Settings.read(at_point.data | {"sweep": None})
-            new = reader.cases(settings, kinds, axes, values)
+            keys = ScenarioKeys.read(at_point.data | {"sweep": None})
+            new = reader.cases(keys, kinds, axes, values)
         cases += new
-        defaults = common(defaults, defaults_of(settings, [case.protocol for case in new]))
+        defaults = common(defaults, defaults_of(keys, [case.protocol for case in new]))
     with document.blamed():
         _refuse_repeated_points(cases)
 
@@ -136,33 +138,35 @@ class _Reader:
         kinds = []
         for index, entry in enumerate(document.data["protocols"]):
             with under("protocols", index):
-                kinds.append(entries.class_of(entry, self._folder))
+                kinds.append(protocols.class_of(entry, self._folder))
         return kinds
 
     def cases(
         self,
-        settings: Settings,
+        keys: ScenarioKeys,
         kinds: Sequence[type[Protocol]],
         axes: Sequence[edits.Axis],
         values: Sequence[Document],
     ) -> list[Case]:
         """Those of one sweep point."""
-        setup, scale = settings.setup(self._trace, self.notices.append), settings.scale()
+        setup, scale = keys.setup(self._trace, self.notices.append), keys.scale()
         specs = []
-        for index, (entry, kind) in enumerate(zip(settings.protocols, kinds, strict=True)):
+        for index, (entry, kind) in enumerate(zip(keys.protocols, kinds, strict=True)):
             with under("protocols", index):
-                specs.append(entries.read_entry(entry, kind, setup, scale, self._option_file))
+                specs.append(protocols.read_entry(entry, kind, setup, scale, self._option_file))
         point = {
-            axis.key: _table_cell(_validated(axis.path, settings, specs), written.data)
+            axis.key: _table_cell(_validated(axis.path, keys, specs), written.data)
             for axis, written in zip(axes, values, strict=True)
         }
         network = digest(__version__, setup)
         return [
             Case(entry["label"], dict(point), setup, spec, digest(network, spec.fingerprint))
-            for entry, spec in zip(settings.protocols, specs, strict=True)
+            for entry, spec in zip(keys.protocols, specs, strict=True)
         ]
 
-    def _read_trace(self, name: str, time: str | None, terminal: str | None, slot_seconds: float) -> Trace:
+    def _read_trace(
+        self, name: str, time: str | None, terminal: str | None, slot_seconds: float
+    ) -> ArrivalTrace:
         return read_trace(resolve(name, self._folder), time, terminal, slot_seconds)
 
     def _read_option_file(self, name: Path) -> OptionFile:
@@ -198,10 +202,10 @@ def _sweep_note(axes: Sequence[edits.Axis], values: Sequence[Document]) -> str:
     return f" (at the sweep point {point})" if point else ""
 
 
-def _validated(path: KeyPath, settings: Settings, specs: Sequence[ProtocolSpec]) -> object:
+def _validated(path: KeyPath, keys: ScenarioKeys, specs: Sequence[ProtocolSpec]) -> object:
     if path[0] == "protocols":
         return specs[int(path[1])].options.get(str(path[2]))
-    return reduce(getattr, map(str, path), settings)
+    return reduce(getattr, map(str, path), keys)
 
 
 def _table_cell(validated: object, written: object) -> Scalar:

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from macsim.scenario import yaml_text
-from macsim.scenario.document import Document
 from macsim.scenario.edits import Axis, assign
-from macsim.scenario.keys import Settings
-from macsim.scenario.problems import KeyPath
-from macsim.scenario.protocol_spec import ProtocolSpec
+from macsim.scenario.keys.top_level import ScenarioKeys
+from macsim.scenario.plugins.protocol_spec import ProtocolSpec
+from macsim.scenario.reading import yaml_text
+from macsim.scenario.reading.document import Document
+from macsim.scenario.reading.problems import KeyPath
 
 Defaults = dict[KeyPath, Any]
 
@@ -19,10 +19,10 @@ _ORDER = (
 )
 
 
-def defaults_of(settings: Settings, specs: Sequence[ProtocolSpec]) -> Defaults:
+def defaults_of(keys: ScenarioKeys, specs: Sequence[ProtocolSpec]) -> Defaults:
     """The defaults that one sweep point took."""
-    defaults = dict(settings.defaults())
-    for index, (entry, spec) in enumerate(zip(settings.protocols, specs, strict=True)):
+    defaults = dict(keys.defaults())
+    for index, (entry, spec) in enumerate(zip(keys.protocols, specs, strict=True)):
         for option, value in spec.options.items():
             if option not in entry and isinstance(value, float | int | str):
                 defaults["protocols", index, option] = value

@@ -7,14 +7,14 @@ import numpy as np
 
 from macsim.policy.chain import Integers, Reals
 from macsim.policy.controller import COLLISION, END, FEEDBACKS, NEVER, Controller, Edge, Moves, Node
-from macsim.solver.actions import Action, probabilities
-from macsim.solver.belief import Belief
-from macsim.solver.model import Model
+from macsim.solver.pomdp.actions import Action, probabilities
+from macsim.solver.pomdp.belief import Belief
+from macsim.solver.pomdp.model import Model
+from macsim.solver.pomdp.update import update
 from macsim.solver.rtdp import back_up
 from macsim.solver.safe import safe_rule, to_safety
 from macsim.solver.settings import Settings
 from macsim.solver.table import Table, key
-from macsim.solver.update import update
 
 RARE = 1e-7  # a belief that is reached less often than this gets no node of its own
 MOST_SITUATIONS = 200_000  # states over all nodes, which bounds the memory that the exact cost takes

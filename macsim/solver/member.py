@@ -7,10 +7,10 @@ import numpy as np
 
 from macsim.policy.chain import Reals, exact_costs
 from macsim.policy.controller import Controller
-from macsim.solver.belief import first_belief
 from macsim.solver.extract import extract
-from macsim.solver.model import Model
 from macsim.solver.polish import polish
+from macsim.solver.pomdp.belief import first_belief
+from macsim.solver.pomdp.model import Model
 from macsim.solver.rtdp import Record, learn
 from macsim.solver.safe import repaired
 from macsim.solver.settings import Settings

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -60,7 +60,8 @@ def _tuned(controller: Controller, chain: Chain, values: Reals, visits: Reals, c
     tossing = (controller.send > 0) & (controller.send < 1)
     coin = tossing.argmax(axis=1)
     has_coin = tossing[chain.node[chain.steps.source]].any(axis=1)
-    source, senders, probability, feedback, destination = (column[has_coin] for column in chain.steps)
+    columns: list[Any] = [column[has_coin] for column in chain.steps]
+    source, senders, probability, feedback, destination = columns
     node = chain.node[source]
     tosses, heads = chain.sizes[source, coin[node]], senders[np.arange(len(node)), coin[node]]
     ahead = np.array(costs)[feedback] + np.where(destination == END, 0, values[destination])

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from macsim.policy.controller import COLLISION, IDLE
-from macsim.solver.actions import Action, allowed_roles
-from macsim.solver.belief import Belief, union
 from macsim.solver.jit import compiled
-from macsim.solver.model import Model
+from macsim.solver.pomdp.actions import Action, allowed_roles
+from macsim.solver.pomdp.belief import Belief, union
+from macsim.solver.pomdp.model import Model
+from macsim.solver.pomdp.update import levels, outcome, update
 from macsim.solver.table import Table, add_worth, empty_table, key
-from macsim.solver.update import levels, outcome, update
 
 LONGEST_TRIAL = 2_000  # slots
 TIE = 1e-12  # values this close count as equal, so that rounding does not choose among actions

@@ -10,14 +10,18 @@ LAPS = 16  # steps around a suspect loop before the safe rule takes over
 
 def safe_rule(first: int) -> list[Node]:
     """Two nodes, numbered from `first`. Everyone sends; after a collision, contenders toss until one wins."""
-    everyone, contest = first, first + 1
+    everyone, contention = first, first + 1
     end = Edge(END, (None,), (None,))
     nobody = (None, None)
     return [
-        Node((1.0,), (end, end, Edge(contest, (None,), (1,)))),
+        Node((1.0,), (end, end, Edge(contention, (None,), (1,)))),
         Node(
             (0.0, 0.5),
-            (Edge(contest, (0, 1), nobody), Edge(everyone, (0, 0), nobody), Edge(contest, (0, 0), (None, 1))),
+            (
+                Edge(contention, (0, 1), nobody),
+                Edge(everyone, (0, 0), nobody),
+                Edge(contention, (0, 0), (None, 1)),
+            ),
         ),
     ]
 

@@ -5,10 +5,10 @@ from numba import types
 from numba.typed import Dict
 
 from macsim.policy.chain import Reals
-from macsim.solver.belief import Belief, scramble, union
 from macsim.solver.jit import compiled
-from macsim.solver.model import Model, initial_value
-from macsim.solver.update import Outcome
+from macsim.solver.pomdp.belief import Belief, scramble, union
+from macsim.solver.pomdp.model import Model, initial_value
+from macsim.solver.pomdp.update import Successor
 
 Table = dict[int, float]
 
@@ -34,7 +34,7 @@ def _key_term(scrambled: int, probability: float, q: int) -> int:
 
 
 @compiled
-def add_worth(worth: Reals, after: Outcome, cost: float, table: Table, model: Model) -> None:
+def add_worth(worth: Reals, after: Successor, cost: float, table: Table, model: Model) -> None:
     """Add to each bias's worth the feedback's probability times its cost and the value of what follows."""
     mass, biases = after.mass, len(worth)
     chances = np.zeros(biases)

@@ -10,17 +10,21 @@ import numpy as np
 from macsim.policy.family import Family, Genie, Provenance
 from macsim.solver.genie import solve_genie
 from macsim.solver.member import Member, outdone, train_member
-from macsim.solver.model import build_model
+from macsim.solver.pomdp.model import build_model
 from macsim.solver.priors import Priors, gaps
 from macsim.solver.settings import Settings
 from macsim.version import __version__
 
-Progress = Callable[[str, int, int], None]  # the stage, its steps so far, and its steps in all
+StageProgress = Callable[[str, int, int], None]  # the stage, its steps so far, and its steps in all
 Tick = Callable[[], None]
 
 
 def train(
-    priors: Priors, settings: Settings, seed: int = 0, jobs: int = 1, progress: Progress = lambda *_: None
+    priors: Priors,
+    settings: Settings,
+    seed: int = 0,
+    jobs: int = 1,
+    progress: StageProgress = lambda *_: None,
 ) -> Family:
     """Train a member for each prior, `jobs` at a time, then more where neighbours lie too far apart."""
     terminals = len(next(iter(priors.values()))) - 1
@@ -51,7 +55,7 @@ def _stage(
     activities: Collection[float],
     steps_each: int,
     jobs: int,
-    progress: Progress,
+    progress: StageProgress,
 ) -> dict[float, Member]:
     """Do `work` for every activity in threads, which all stop after Ctrl-C or a failure."""
     steps, abandoned = count(1), Event()

@@ -1,0 +1,1 @@
+"""A study: its runs, the workers that do them, their statistics and the result folder."""

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from inspect import unwrap
 from types import CodeType, FrameType
 
-from simpy import Process
-
+from macsim.network.clock import resumed_generator
 from macsim.protocols.base import Protocol
 
-Stack = Iterable[tuple[FrameType, int]]
+CallStack = Iterable[tuple[FrameType, int]]
 """Frames and their lines, outermost first."""
 
 
@@ -32,7 +31,7 @@ class ProtocolCode:
         self.start = Place(self._file_of(run), run.co_firstlineno)
         """Where `run` is defined, for a fault that no one line is known to have caused."""
 
-    def place_in(self, stack: Stack) -> Place | None:
+    def place_in(self, stack: CallStack) -> Place | None:
         """The innermost line of the protocol on a stack. The user's own file goes before a base class's."""
         places = [Place(self._file_of(frame.f_code), line) for frame, line in _with_waiting_processes(stack)]
         inherited = [place for place in places if place.file in self._files]
@@ -44,12 +43,11 @@ class ProtocolCode:
         return self._own if self._own and code.co_filename == "<dynamic-code>" else code.co_filename
 
 
-def _with_waiting_processes(stack: Stack) -> Iterator[tuple[FrameType, int]]:
+def _with_waiting_processes(stack: CallStack) -> Iterator[tuple[FrameType, int]]:
     """Add the process that SimPy is busy with, which has left the stack by the time its yield is judged."""
     for frame, line in stack:
         yield frame, line
-        if frame.f_code is Process._resume.__code__:
-            generator = frame.f_locals["self"]._generator
-            while waiting := getattr(generator, "gi_frame", None):
-                yield waiting, waiting.f_lineno
-                generator = generator.gi_yieldfrom
+        generator = resumed_generator(frame)
+        while waiting := getattr(generator, "gi_frame", None):
+            yield waiting, waiting.f_lineno
+            generator = generator.gi_yieldfrom

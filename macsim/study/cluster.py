@@ -15,7 +15,7 @@ import cloudpickle
 
 from macsim.atomic import replacing
 from macsim.errors import InputError, RunError
-from macsim.network.records import Outcome
+from macsim.network.records.result import RunResult
 from macsim.study.run import Failure, Run, installation, is_disk_full, simulate
 from macsim.study.store import Store
 from macsim.study.workers import Finished, as_finished
@@ -34,7 +34,7 @@ _TRIES = 3  # of a run whose worker leaves before its traces are fetched
 
 @dataclass(frozen=True)
 class _Reply:
-    result: Outcome | Failure
+    result: RunResult | Failure
     worker: str
     traces: dict[str, str]
     """Files on that worker's disk."""
@@ -96,7 +96,7 @@ class Cluster:
             )
         return future
 
-    def _collect(self, future: Future[_Reply], traces: dict[str, Path]) -> Outcome | Failure | None:
+    def _collect(self, future: Future[_Reply], traces: dict[str, Path]) -> RunResult | Failure | None:
         """A run's result, or None if its worker left before giving up the traces."""
         try:
             reply = future.result()

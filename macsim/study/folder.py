@@ -2,10 +2,11 @@
 
 import hashlib
 import re
-import sqlite3
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
+
+from filelock import FileLock, Timeout
 
 from macsim.atomic import replacing
 from macsim.errors import InputError, RunError
@@ -46,13 +47,17 @@ class Folder:
             if not self._hidden.is_dir():  # refuse before leaving anything behind
                 self._refuse_foreign(names)
             self.runs.mkdir(parents=True, exist_ok=True)
+            locked = FileLock(self._hidden / "lock").acquire(timeout=0)
+        except Timeout as error:
+            message = f"another macsim is writing to {self.path}. Wait for it, or name another folder."
+            raise RunError(message) from error
         except OSError as error:
             if is_disk_full(error):
                 raise
             raise InputError(
                 f"cannot write to {self.path}: {error.strerror}. Name another folder."
             ) from error
-        with _lock(self._hidden / "lock"):
+        with locked:
             self._refuse_foreign(names)
             for unfinished in self._hidden.rglob(".*.part"):
                 unfinished.unlink(missing_ok=True)
@@ -112,20 +117,3 @@ class Folder:
 def _digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-@contextmanager
-def _lock(path: Path) -> Iterator[None]:
-    """SQLite's lock is the standard library's one portable file lock, and it ends with its process."""
-    with ExitStack() as held:
-        try:
-            holder = held.enter_context(closing(sqlite3.connect(path, timeout=0)))
-            holder.execute("PRAGMA journal_mode = OFF")
-            holder.execute("BEGIN EXCLUSIVE")
-        except sqlite3.Error as error:
-            folder = path.parent.parent
-            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
-                message = f"another macsim is writing to {folder}. Wait for it, or name another folder."
-                raise RunError(message) from error
-            raise InputError(f"cannot write to {folder}: {error}. Name another folder.") from error
-        yield

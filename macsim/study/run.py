@@ -12,10 +12,12 @@ from traceback import walk_tb
 
 from macsim.atomic import replacing
 from macsim.bundled import POLICIES
-from macsim.network.records import Outcome, Sink
+from macsim.network.records.result import RunResult
+from macsim.network.records.traces import Sink
 from macsim.network.world import World
 from macsim.scenario import Case
 from macsim.study.blame import Place, ProtocolCode
+from macsim.study.statistics import keeps_growing
 from macsim.study.watchdog import Stalled, Watchdog
 from macsim.version import __version__
 
@@ -70,7 +72,7 @@ def installation() -> str:
     return f"macsim {__version__} (build {digest.hexdigest()[:16]})"
 
 
-def simulate(run: Run, traces: Mapping[str, Path], stride: int = 1) -> Outcome | Failure:
+def simulate(run: Run, traces: Mapping[str, Path], stride: int = 1) -> RunResult | Failure:
     """Simulate a run, and write the rows of each of `traces` to its file, which appears only on success.
 
     The protocol has stalled if it cannot move the clock by `stride` ticks in the watchdog's patience.
@@ -94,7 +96,7 @@ def _sink(path: Path) -> Iterator[Sink]:
         yield csv.writer(file, lineterminator="\n").writerows
 
 
-def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> Outcome:
+def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
     spec = run.case.protocol
     try:
         protocol = spec.build()
@@ -105,16 +107,18 @@ def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> Outcome:
     watchdog = Watchdog(world, code, stride)
     try:
         with watchdog:
-            return world.run()
+            result = world.run()
     except (Exception, SystemExit, Stalled) as error:
         if is_disk_full(error):
             raise
-        slot = f"{world.now / world.timing.slot:.10g}"
+        slot = f"{world.env.now / world.setup.timing.slot:.10g}"
         if watchdog.stalled_at:
             cause = f"time does not pass (at slot {slot}). Each turn of a loop must yield a send or a wait"
             raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True)) from error
         place = code.place_in(walk_tb(error.__traceback__)) or code.start
         raise _Failed(Failure(f"{_in_words(error)} (at slot {slot})", place)) from error
+    result.metrics["overloaded"] = int(keeps_growing(result))
+    return result
 
 
 def _in_words(error: BaseException) -> str:

@@ -5,6 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
 
+import numpy as np
+
+from macsim.network.records.result import RunResult
+
 Metrics = Mapping[str, float | None]
 
 
@@ -27,7 +31,7 @@ def estimate(replications: Sequence[Metrics], metric: str) -> Estimate:
     return Estimate(fmean(values), quantile * stdev(values) / math.sqrt(len(values)))
 
 
-def looseness(replications: Sequence[Metrics]) -> float:
+def relative_half_width(replications: Sequence[Metrics]) -> float:
     """The wider of the intervals of throughput and of mean delay, as a share of its mean.
 
     Delay is left out where most runs were overloaded, since it has no value to converge to.
@@ -42,5 +46,12 @@ def replications_needed(replications: Sequence[Metrics], precision: float) -> in
     """How many to have before looking again: as many as there are, once the intervals are tight enough."""
     done = len(replications)
     # An interval shrinks with the root of the count. Few runs overstate it, so never more than double.
-    growth = min(max(looseness(replications) / precision, 1), math.sqrt(2)) ** 2
+    growth = min(max(relative_half_width(replications) / precision, 1), math.sqrt(2)) ** 2
     return min(math.ceil(done * growth), 2 * done)
+
+
+def keeps_growing(run: RunResult) -> bool:
+    """Whether the backlog rose through the run, and ended beyond what chance explains."""
+    backlog = run.timeseries["backlog"]
+    first, _, last = map(fmean, np.array_split(backlog, 3))
+    return bool(last > 1.5 * first and backlog[-1] > 2 * math.sqrt(run.metrics["generated"] or 0))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from macsim.atomic import replacing
-from macsim.network.records import Outcome
+from macsim.network.records.result import RunResult
 from macsim.study.run import Run
 
 
@@ -20,14 +20,14 @@ class Store:
         """The files for a run's traces: their rows, with no header and no label."""
         return {name: self.folder / f"{run.key}.{name}" for name in self.traced}
 
-    def save(self, run: Run, outcome: Outcome) -> None:
+    def save(self, run: Run, outcome: RunResult) -> None:
         with replacing(self._file(run)) as scratch:
             scratch.write_text(json.dumps(vars(outcome)), encoding="utf-8")
 
-    def load(self, run: Run) -> Outcome:
-        return Outcome(**json.loads(self._file(run).read_bytes()))
+    def load(self, run: Run) -> RunResult:
+        return RunResult(**json.loads(self._file(run).read_bytes()))
 
-    def find(self, run: Run) -> Outcome | None:
+    def find(self, run: Run) -> RunResult | None:
         """A finished run's results. A damaged one counts as not done."""
         try:
             return self.load(run) if all(path.is_file() for path in self.traces(run).values()) else None

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from macsim.errors import RunError
-from macsim.network.records import Outcome
+from macsim.network.records.result import RunResult
 from macsim.scenario import Case, Scenario
 from macsim.study.run import Failure, Run, describe
-from macsim.study.statistics import Metrics, looseness, replications_needed
+from macsim.study.statistics import Metrics, relative_half_width, replications_needed
 from macsim.study.store import Store
 from macsim.study.workers import Workers
 
@@ -58,7 +58,7 @@ class Study:
         """The cases that have results, in the scenario's order."""
         return [one for one in self._cases.values() if one.finished]
 
-    def conduct(self, workers: Workers, progress: Progress) -> None:
+    def complete(self, workers: Workers, progress: Progress) -> None:
         """Do every run that can be done. What went wrong is left in `failures`."""
         try:
             while runs := list(self._plan()):
@@ -66,7 +66,7 @@ class Study:
         except RunError as error:
             self._breakdown = error
         else:
-            self._note_loose_cases()
+            self._note_imprecise_cases()
 
     def failures(self) -> list[str]:
         """What went wrong, with runs that failed at one line of one protocol told of once."""
@@ -117,7 +117,7 @@ class Study:
             over += 1
             progress(over, planned)
 
-    def _finish(self, run: Run, outcome: Outcome) -> None:
+    def _finish(self, run: Run, outcome: RunResult) -> None:
         one = self._cases[id(run.case)]
         one.finished[run.replication] = outcome.metrics
         one.totals.update(outcome.totals)
@@ -133,10 +133,14 @@ class Study:
         todo.extend(other for other in waiting if other.case.label != run.case.label)
         return len(waiting) - len(todo)
 
-    def _note_loose_cases(self) -> None:
+    def _note_imprecise_cases(self) -> None:
         precision, cap = self.scenario.precision, self.scenario.max_replications
         for one in self.cases:
-            if precision and len(one.finished) >= cap and (reached := looseness(one.metrics)) > precision:
+            if (
+                precision
+                and len(one.finished) >= cap
+                and (reached := relative_half_width(one.metrics)) > precision
+            ):
                 _log.warning(
                     f"{describe(one.case)}: {len(one.finished)} replications gave a precision of "
                     f"{100 * reached:.3g}%, not {100 * precision:.3g}%. Raise max_replications or duration."

@@ -5,14 +5,15 @@ import io
 import math
 from collections.abc import Iterable, Iterator
 
-from macsim.network.records import CHANNEL_COLUMNS, METRICS, PACKET_COLUMNS, QUANTILES
+from macsim.network.records.result import METRICS, QUANTILES
+from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.scenario import Case
 from macsim.study.results import TEXT_MARK
 from macsim.study.run import Run
 from macsim.study.statistics import estimate
 from macsim.study.study import Study
 
-Table = Iterator[bytes]
+Csv = Iterator[bytes]
 
 _TRACE_COLUMNS = {"packets": PACKET_COLUMNS, "channel": CHANNEL_COLUMNS}
 _TIMESERIES_COLUMNS = ("time", "throughput", "delay_mean", "backlog")
@@ -34,7 +35,7 @@ class Tables:
         taken = {*self._swept, "replications"}
         self._headings = [f"{name}_counter" if name in taken else name for name in self._metrics]
 
-    def __iter__(self) -> Iterator[tuple[str, Table]]:
+    def __iter__(self) -> Iterator[tuple[str, Csv]]:
         """Each file's name and contents."""
         traced = self._store.traced
         tables = (
@@ -46,13 +47,13 @@ class Tables:
         )
         return zip(table_names(traced), tables, strict=True)
 
-    def _runs(self) -> Table:
+    def _runs(self) -> Csv:
         yield self._header("replication", *self._headings)
         for one in self._cases:
             for run, metrics in zip(one.runs, one.metrics, strict=True):
                 yield from self._rows(run, [map(metrics.get, self._metrics)])
 
-    def _summary(self) -> Table:
+    def _summary(self) -> Csv:
         yield self._header("replications", *(name + end for name in self._headings for end in ("", "_ci")))
         for one in self._cases:
             replications = one.metrics
@@ -60,19 +61,19 @@ class Tables:
             values = (value for found in estimates for value in (found.mean, found.half_width))
             yield self._start(one.case, len(replications)) + _numbers(values)
 
-    def _timeseries(self) -> Table:
+    def _timeseries(self) -> Csv:
         yield self._header("replication", *_TIMESERIES_COLUMNS)
         for run in self._all_runs():
             series = self._store.load(run).timeseries
             yield from self._rows(run, zip(*(series[name] for name in _TIMESERIES_COLUMNS), strict=True))
 
-    def _delays(self) -> Table:
+    def _delays(self) -> Csv:
         yield self._header("replication", "quantile", "delay")
         for run in self._all_runs():
             if delays := self._store.load(run).delay_quantiles:
                 yield from self._rows(run, zip(QUANTILES, delays, strict=True))
 
-    def _trace(self, name: str) -> Table:
+    def _trace(self, name: str) -> Csv:
         yield self._header("replication", *_TRACE_COLUMNS[name])
         for run in self._all_runs():
             start = self._start(run.case, run.replication)
@@ -89,7 +90,7 @@ class Tables:
         """The cells that say what a row belongs to."""
         return _cells([case.label, *(case.point[key] for key in self._swept), number]) + b","
 
-    def _rows(self, run: Run, rows: Iterable[Iterable[float | None]]) -> Table:
+    def _rows(self, run: Run, rows: Iterable[Iterable[float | None]]) -> Csv:
         start = self._start(run.case, run.replication)
         return (start + _numbers(row) for row in rows)
 

@@ -54,8 +54,8 @@ class Watchdog:
         tick, spent, last = 0, 0.0, cpu()
         while not self._over.wait(_LOOK_EVERY):
             before, last = last, cpu()
-            if self._world.now >= tick + self._stride and not self.stalled_at:
-                tick, spent = self._world.now, 0.0
+            if self._world.env.now >= tick + self._stride and not self.stalled_at:
+                tick, spent = self._world.env.now, 0.0
             elif place := self._protocol_line(thread):
                 spent += last - before
                 if spent > self._patience:

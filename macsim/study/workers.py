@@ -14,11 +14,11 @@ from typing import Protocol, TypeVar
 import loky
 
 from macsim.errors import RunError
-from macsim.network.records import Outcome
+from macsim.network.records.result import RunResult
 from macsim.study.run import Failure, Run, simulate
 from macsim.study.store import Store
 
-Finished = Iterator[tuple[Run, Outcome | Failure]]
+Finished = Iterator[tuple[Run, RunResult | Failure]]
 T = TypeVar("T")
 
 _STARTUP = 1.0  # seconds that it takes to get workers going

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from macsim.errors import InputError
 from macsim.scenario import bundled_scenarios
-from macsim.scenario.spelling import choose
+from macsim.scenario.reading.spelling import choose
 
 _PLUGIN = [Path(__file__).with_name(name) for name in ("my_protocol.py", "my_protocol.yaml")]
 

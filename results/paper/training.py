@@ -15,10 +15,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
-from macsim.report.style import INK, Pen, house_style, pens_for
-from macsim.solver.belief import first_belief
+from macsim.report.drawing.style import INK, Pen, house_style, pens_for
 from macsim.solver.genie import solve_genie
-from macsim.solver.model import build_model
+from macsim.solver.pomdp.belief import first_belief
+from macsim.solver.pomdp.model import build_model
 from macsim.solver.rtdp import Record, learn
 from macsim.solver.settings import PRESETS
 

@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from macsim.network import timing
-from macsim.network.cell import Cell
 from macsim.network.clock import Ready
+from macsim.network.faults import Faults
 from macsim.network.randomness import Random
-from macsim.network.setup import Faults
-from macsim.network.terminal import Terminal
+from macsim.network.stations.cell import Cell
+from macsim.network.stations.terminal import Terminal
 from macsim.network.traffic import Batch, Poisson
 from macsim.protocols.registry import BUILT_IN
 from tests import strategies

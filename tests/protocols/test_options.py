@@ -1,14 +1,14 @@
 import pytest
 
 from macsim.network import timing
-from macsim.network.setup import Faults
+from macsim.network.faults import Faults
 from macsim.network.traffic import Batch, Saturated
-from macsim.protocols.csma import Csma
-from macsim.protocols.csma_ca import CsmaCa
-from macsim.protocols.dcf import Dcf
-from macsim.protocols.pure_aloha import PureAloha
-from macsim.protocols.slotted_aloha import SlottedAloha
-from macsim.protocols.stack import Stack
+from macsim.protocols.aloha.pure import PureAloha
+from macsim.protocols.aloha.slotted import SlottedAloha
+from macsim.protocols.carrier_sense.csma import Csma
+from macsim.protocols.carrier_sense.csma_ca import CsmaCa
+from macsim.protocols.carrier_sense.dcf import Dcf
+from macsim.protocols.splitting.stack import Stack
 from macsim.scenario import load
 from tests.simulation import on_air, setup, trace
 

@@ -1,8 +1,8 @@
 import pytest
 
 import macsim
-from macsim.report.cases import Study
-from macsim.report.style import house_style
+from macsim.report.drawing.style import house_style
+from macsim.report.view.cases import StudyView
 from tests.study.support import scenario
 
 SMALL = scenario(terminals=5, protocols=["stack", "tdma"])
@@ -22,4 +22,4 @@ def simulate(tmp_path_factory):
 def study(simulate):
     """Like `simulate`, but ready for a plot to be made of it."""
     with house_style():
-        yield lambda **keys: Study(simulate(**keys))
+        yield lambda **keys: StudyView(simulate(**keys))

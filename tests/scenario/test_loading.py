@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from macsim.errors import InputError
-from macsim.scenario import bundled_scenarios, load, yaml_text
-from macsim.scenario.keys import Settings
+from macsim.scenario import bundled_scenarios, load
+from macsim.scenario.keys.top_level import ScenarioKeys
+from macsim.scenario.reading import yaml_text
 
 PLAIN = {"terminals": 3, "duration": 100, "traffic": {"model": "saturated"}, "protocols": ["stack"]}
 
@@ -98,7 +99,7 @@ def test_another_process_gets_the_same_fingerprint_without_heavy_imports(write):
 
 _KEYS = st.sampled_from(
     [
-        *Settings.model_fields,
+        *ScenarioKeys.model_fields,
         *("traffic.model", "traffic.backlog", "channel.idle_slots", "phy.payload", "topology.links"),
         *("topology.range", "stack.branches", "stack.name", "stack.label", "sweep.terminals", "sweep.phy"),
     ]

@@ -11,10 +11,10 @@ from macsim.policy.controller import Controller
 from macsim.policy.family import SlotCosts
 from macsim.policy.views import as_json
 from macsim.solver import rtdp
-from macsim.solver.belief import first_belief
 from macsim.solver.genie import solve_genie
-from macsim.solver.model import build_model
 from macsim.solver.polish import polish
+from macsim.solver.pomdp.belief import first_belief
+from macsim.solver.pomdp.model import build_model
 from macsim.solver.priors import family_priors, single_prior
 from macsim.solver.safe import safe_rule
 from macsim.solver.settings import PRESETS

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from macsim.study.statistics import Estimate, estimate, looseness, replications_needed
+from macsim.study.statistics import Estimate, estimate, relative_half_width, replications_needed
 
 
 def runs(metric, values, **others):
@@ -29,8 +29,10 @@ def test_the_interval_covers_the_true_mean_19_times_in_20():
 
 
 def test_precision_ignores_the_delay_of_an_overloaded_case():
-    assert looseness(runs("delay_mean", [10, 30], throughput=0.5, overloaded=1)) == 0
-    assert looseness(runs("delay_mean", [10, 30], throughput=0.5, overloaded=0)) == pytest.approx(6.353102)
+    assert relative_half_width(runs("delay_mean", [10, 30], throughput=0.5, overloaded=1)) == 0
+    assert relative_half_width(runs("delay_mean", [10, 30], throughput=0.5, overloaded=0)) == pytest.approx(
+        6.353102
+    )
 
 
 @given(st.lists(st.floats(0.01, 1), min_size=2, max_size=20), st.floats(0.001, 0.5))
@@ -38,4 +40,4 @@ def test_replications_grow_only_while_intervals_are_loose_and_at_most_double(val
     done = runs("throughput", values)
     needed = replications_needed(done, precision)
     assert len(done) <= needed <= 2 * len(done)
-    assert (needed > len(done)) == (looseness(done) > precision)
+    assert (needed > len(done)) == (relative_half_width(done) > precision)

@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import macsim
-from macsim.network.records import CHANNEL_COLUMNS, PACKET_COLUMNS, QUANTILES
+from macsim.network.records.result import QUANTILES
+from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.study.results import read_table
 from tests.study.support import ALOHA, scenario, write_plugin
 

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import macsim
-from macsim.network.records import Outcome
+from macsim.network.records.result import RunResult
 from macsim.scenario import load
 from macsim.study import watchdog
 from macsim.study.run import Run, simulate
@@ -45,7 +45,7 @@ def test_a_protocol_cannot_catch_its_way_out_even_in_a_worker_thread(tmp_path):
 
 
 def test_time_spent_off_the_cpu_is_no_stall(tmp_path):
-    assert isinstance(simulate_plugin(tmp_path, "time.sleep(0.6)", ALOHA, terminals=1), Outcome)
+    assert isinstance(simulate_plugin(tmp_path, "time.sleep(0.6)", ALOHA, terminals=1), RunResult)
 
 
 def test_a_crowd_starting_at_one_tick_is_no_stall(tmp_path):

@@ -96,7 +96,7 @@ def test_a_study_cut_short_leaves_no_workers_and_resumes_to_the_same_tables(tmp_
         wait_until(lambda: all(map(has_ended, workers)))
 
     study.release()
-    assert api.conduct(study.file, out, (), 1, None, False, lambda *_: None).reused == 6
+    assert api.run_study(study.file, out, (), 1, None, False, lambda *_: None).reused == 6
     macsim.run(study.file, out=tmp_path / "unbroken", report=False)
     assert contents(out, TABLES + TRACES) == contents(tmp_path / "unbroken", TABLES + TRACES)
     assert not list(out.rglob("*.part"))

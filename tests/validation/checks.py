@@ -11,19 +11,19 @@ from functools import partial
 
 from macsim.network import timing, topology
 from macsim.network.traffic import Batch, Poisson, Saturated
-from macsim.protocols.csma import Csma
-from macsim.protocols.csma_ca import CsmaCa
-from macsim.protocols.dcf import Dcf
-from macsim.protocols.fcfs import Fcfs
-from macsim.protocols.framed_aloha import FramedAloha
-from macsim.protocols.polling import Polling
-from macsim.protocols.pure_aloha import PureAloha
+from macsim.protocols.aloha.framed import FramedAloha
+from macsim.protocols.aloha.pure import PureAloha
+from macsim.protocols.aloha.slotted import SlottedAloha
+from macsim.protocols.aloha.stabilized import StabilizedAloha
+from macsim.protocols.carrier_sense.csma import Csma
+from macsim.protocols.carrier_sense.csma_ca import CsmaCa
+from macsim.protocols.carrier_sense.dcf import Dcf
 from macsim.protocols.reservation import Reservation
-from macsim.protocols.slotted_aloha import SlottedAloha
-from macsim.protocols.stabilized_aloha import StabilizedAloha
-from macsim.protocols.stack import Stack
-from macsim.protocols.tdma import Tdma
-from macsim.protocols.tree import Tree
+from macsim.protocols.scheduled.polling import Polling
+from macsim.protocols.scheduled.tdma import Tdma
+from macsim.protocols.splitting.fcfs import Fcfs
+from macsim.protocols.splitting.stack import Stack
+from macsim.protocols.splitting.tree import Tree
 from macsim.scenario import load
 from tests.simulation import CROWD, UNIT_PACKETS, measure, replicate, setup
 

@@ -1,7 +1,7 @@
 import pytest
 
 from macsim.network.traffic import Poisson
-from macsim.protocols.stack import Stack
+from macsim.protocols.splitting.stack import Stack
 from tests.simulation import CROWD, UNIT_PACKETS, measure, setup
 from tests.validation.checks import CHECKS
 

@@ -1,4 +1,4 @@
-"""The share of terminals that are expected to be active when a frame starts."""
+"""The share of terminals that are expected to be active when a cycle starts."""
 
 import math
 
@@ -8,7 +8,7 @@ _MEMORY = 8  # arrivals: few enough to follow a burst, and the tables forgive th
 
 
 class Activity:
-    """A share that never changes. Its subclasses work it out from the ticks since the last frame began."""
+    """A share that never changes. Its subclasses work it out from the ticks since the last cycle began."""
 
     trusted = True
     """False for an estimate, which a reservation should soon overrule."""

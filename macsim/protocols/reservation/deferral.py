@@ -7,7 +7,7 @@ from typing import Any
 from simpy import Event
 
 from macsim import Cell, Process, Terminal
-from macsim.protocols.reservation.contest import Contest
+from macsim.protocols.reservation.contention import Contention
 from macsim.protocols.reservation.intervals import Windows
 from macsim.protocols.reservation.turn import Turn
 
@@ -36,12 +36,12 @@ class Deferrals:
             yield cell.clear()
         if not held_up.owners:
             return
-        contest = Contest(cell, Windows(cell, population=math.inf, expected=1, trusted=False))
+        contention = Contention(cell, Windows(cell, population=math.inf, expected=1, trusted=False))
         for listener in self.listeners.values():
             if not listener.triggered:
-                listener.succeed(contest)
+                listener.succeed(contention)
         self.listeners.clear()
-        for turn in (yield from contest.lead()):
+        for turn in (yield from contention.lead()):
             yield from turn.call()
 
 
@@ -51,6 +51,6 @@ def win_extra_turn(terminal: Terminal) -> Generator[Event, Any, Turn]:
         announced = terminal.event()
         for cell in terminal.cells_heard:
             cell.state.deferrals.listeners[terminal.id] = announced
-        contest: Contest = yield announced
-        if turn := (yield from contest.join(terminal)):
+        contention: Contention = yield announced
+        if turn := (yield from contention.join(terminal)):
             return turn

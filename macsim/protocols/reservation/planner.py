@@ -1,4 +1,4 @@
-"""Picks each frame's splitter from what all terminals know, so that all pick the same."""
+"""Picks each cycle's splitter from what all terminals know, so that all pick the same."""
 
 import math
 from pathlib import Path
@@ -10,7 +10,7 @@ from macsim.policy.family import Family
 from macsim.protocols.reservation.activity import Activity
 from macsim.protocols.reservation.intervals import BinaryTree, Windows
 from macsim.protocols.reservation.splitter import Splitter
-from macsim.protocols.reservation.tables import OpenTable, Table
+from macsim.protocols.reservation.tables import OpenTableWalk, TableWalk
 
 _FEW = 0.6  # expected active terminals; below this a table is a little cheaper than windows, above it dearer
 
@@ -19,8 +19,8 @@ class Planner:
     def __init__(self, policy: str | Path, cell: Cell) -> None:
         self._cell = cell
         self._family: Family | None = None
-        self.calm_below = math.inf
-        """Under this activity an empty frame is one idle round, so a run of them can be skipped."""
+        self.skippable_below = math.inf
+        """Under this activity an empty cycle is one idle round, so a run of them can be skipped."""
         if policy == "binary-tree":
             return
         family = (
@@ -31,9 +31,9 @@ class Planner:
         assert family is not None
         self._family = family
         self._scale = cell.size / family.terminals  # keeps the expected count, whatever the family's size
-        self.calm_below = _calm_below(family) / self._scale
+        self.skippable_below = _skippable_below(family) / self._scale
         if self._scale > 1:
-            self.calm_below = min(self.calm_below, _FEW / cell.size)
+            self.skippable_below = min(self.skippable_below, _FEW / cell.size)
 
     def splitter(self, activity: Activity, ticks: int) -> Splitter:
         cell, family = self._cell, self._family
@@ -41,20 +41,20 @@ class Planner:
             return BinaryTree()
         share = activity.share(ticks)
         if self._scale <= 1:
-            return Table(cell, family.member(share * self._scale))
+            return TableWalk(cell, family.member(share * self._scale))
         if not activity.informed:
             return Windows(cell, cell.size, expected=1, trusted=False)
         if share * cell.size <= _FEW:
-            return OpenTable(cell, family.member(share * self._scale))
+            return OpenTableWalk(cell, family.member(share * self._scale))
         return Windows(cell, cell.size, share * cell.size, activity.trusted)
 
 
-def _calm_below(family: Family) -> float:
+def _skippable_below(family: Family) -> float:
     """The activity below which every member ends on one idle round."""
-    calm = 0.0
+    skippable = 0.0
     for activity, member in zip(family.activities, family.members, strict=True):
         edge = member.node(member.start).edges[Feedback.IDLE]
         if edge is None or edge.node != END:
-            return calm
-        calm = activity
+            return skippable
+        skippable = activity
     return math.inf

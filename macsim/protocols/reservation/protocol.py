@@ -8,9 +8,9 @@ from pydantic import field_validator, model_validator
 from macsim import Cell, Field, Packet, Process, Protocol, Slots, Terminal, Timing
 from macsim.policy import server
 from macsim.protocols.reservation.activity import activity_model
-from macsim.protocols.reservation.frames import Frames
+from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.planner import Planner
-from macsim.protocols.reservation.transmission import transmit
+from macsim.protocols.reservation.sending import transmit
 
 
 class Reservation(Protocol):
@@ -60,24 +60,24 @@ class Reservation(Protocol):
 
     def follow(self, cell: Cell) -> Process:
         period = None if self.frame == "dynamic" else cell.timing.ticks(self.frame)
-        frames = Frames(cell, Planner(self.policy, cell), activity_model(self.activity, cell), period)
-        cell.state = frames
-        return frames.lead(self.rts_cts)
+        cycles = Cycles(cell, Planner(self.policy, cell), activity_model(self.activity, cell), period)
+        cell.state = cycles
+        return cycles.lead(self.rts_cts)
 
     def run(self, terminal: Terminal) -> Process:
-        frames: Frames = terminal.cell.state
+        cycles: Cycles = terminal.cell.state
         finish = terminal.timing.ticks(self.finish_slots)
-        frame = -1
-        unserved: list[Packet] = []  # packets of earlier frames that a fault has left without a turn
+        cycle = -1
+        unserved: list[Packet] = []  # packets of earlier cycles that a fault has left without a turn
         while True:
             if not terminal.queue:
                 yield terminal.next_packet()
-            yield frames.starts.wait(frame + 1)
-            frame = frames.number
-            packets = _enrol(terminal, unserved, frame)
+            yield cycles.starts.wait(cycle + 1)
+            cycle = cycles.number
+            packets = _enrol(terminal, unserved, cycle)
             if not packets:
                 continue
-            turn = yield from frames.contest.join(terminal)
+            turn = yield from cycles.contention.join(terminal)
             if turn is None:
                 unserved += packets
                 continue
@@ -85,11 +85,11 @@ class Reservation(Protocol):
             if self.frame == "dynamic":
                 yield from sending
             else:
-                terminal.spawn(sending)  # the turn may be frames away, and newer packets contend meanwhile
+                terminal.spawn(sending)  # the turn may be cycles away, and newer packets contend meanwhile
 
 
-def _enrol(terminal: Terminal, unserved: list[Packet], frame: int) -> list[Packet]:
-    """Give this frame every packet that has no turn, oldest first."""
+def _enrol(terminal: Terminal, unserved: list[Packet], cycle: int) -> list[Packet]:
+    """Give this cycle every packet that has no turn, oldest first."""
     packets = []
     for packet in reversed(terminal.queue):
         if packet.frame is not None:
@@ -99,5 +99,5 @@ def _enrol(terminal: Terminal, unserved: list[Packet], frame: int) -> list[Packe
         packets.append(unserved.pop())
     packets.reverse()
     for packet in packets:
-        packet.frame = frame
+        packet.frame = cycle
     return packets

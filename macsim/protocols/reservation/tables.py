@@ -14,7 +14,7 @@ IDLE, SUCCESS, COLLISION = Feedback
 _STUCK = 6  # rounds without a winner, which suggest more terminals than a table can cope with
 
 
-class Table:
+class TableWalk:
     """Walks a learned controller."""
 
     def __init__(self, cell: Cell, controller: Controller) -> None:
@@ -47,7 +47,7 @@ class Table:
         return cluster
 
 
-class OpenTable(Table):
+class OpenTableWalk(TableWalk):
     """A controller in a cell larger than it covers. Windows take over before it could lose a terminal."""
 
     def __init__(self, cell: Cell, controller: Controller) -> None:

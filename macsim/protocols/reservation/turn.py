@@ -16,7 +16,7 @@ class Turn:
         self.owners = 0
         """The terminals that claim it and have not finished."""
         self.called = cell.event()
-        """Gives the tick by which the channel must be handed back, or None with dynamic frames."""
+        """Gives the tick by which the channel must be handed back, or None with dynamic cycles."""
         self._cell = cell
         self._finish_heard = False
 
@@ -41,7 +41,7 @@ class Turn:
             self._handed_back.succeed()
 
     def pause(self) -> Event:
-        """An owner stops at the end of a fixed frame, and waits to be called again."""
+        """An owner stops at the end of a fixed cycle, and waits to be called again."""
         self.hand_back()
         if self.called.triggered:
             self.called = self._cell.event()

@@ -1,7 +1,7 @@
 import pytest
 
 from macsim.network import topology
-from macsim.network.setup import Faults
+from macsim.network.faults import Faults
 from macsim.network.traffic import Poisson, Saturated
 from macsim.network.world import World
 from macsim.protocols.reservation import Reservation

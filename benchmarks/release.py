@@ -1,0 +1,73 @@
+"""This checkout's CPU time beside that of an earlier commit, for each protocol that both have.
+
+    python benchmarks/release.py [COMMIT]
+
+Two processes, one for each version, do the same runs by turns. The best time of each is compared.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+FIRST_RELEASE = "882f3b8"
+HERE = Path(__file__).parent
+SERVER = """
+import json, sys
+from measuring import simulate
+for line in sys.stdin:
+    print(simulate(**json.loads(line))[1], flush=True)
+"""
+PROTOCOLS = (
+    *("reservation", "slotted-aloha", "stack", "csma-ca", "dcf", "pure-aloha", "csma", "stabilized-aloha"),
+    *("framed-aloha", "tree", "fcfs", "tdma", "polling"),
+)
+NETWORKS = {
+    "5 terminals, load 0.75": {"terminals": 5, "duration": 30_000, "load": 0.75},
+    "10,000 terminals, load 0.15": {"terminals": 10_000, "duration": 50_000, "load": 0.15},
+}
+
+
+class Version:
+    def __init__(self, root: Path) -> None:
+        environment = os.environ | {"PYTHONPATH": f"{root}{os.pathsep}{HERE}"}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        command = [sys.executable, "-c", SERVER]
+        self._process = subprocess.Popen(command, cwd=root, env=environment, text=True, **pipes)
+
+    def seconds(self, keys: dict[str, Any]) -> float:
+        print(json.dumps(keys), file=self._process.stdin, flush=True)
+        return float(self._process.stdout.readline())
+
+
+def scenario(protocol: str, load: float, **keys: Any) -> dict[str, Any]:
+    phy = {"phy": {"data_rate": "54 Mbps"}} if protocol == "dcf" else {}
+    return {"protocol": protocol, "traffic": {"model": "poisson", "load": load}, **phy, **keys}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("commit", nargs="?", default=FIRST_RELEASE)
+    parser.add_argument("--rounds", type=int, default=9)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", arguments.commit], cwd=HERE.parent)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        now, then = Version(HERE.parent.resolve()), Version(Path(folder))
+        print(f"| protocol | {' | '.join(NETWORKS)} |\n" + "| --- " * (len(NETWORKS) + 1) + "|")
+        for protocol in PROTOCOLS:
+            ratios = []
+            for network in NETWORKS.values():
+                keys = scenario(protocol, **network)
+                times = [(now.seconds(keys), then.seconds(keys)) for _ in range(arguments.rounds)]
+                ours, theirs = map(min, zip(*times, strict=True))
+                ratios.append(f"{ours / theirs:.2f}")
+            print(f"| `{protocol}` | {' | '.join(ratios)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

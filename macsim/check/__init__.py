@@ -1,0 +1,1 @@
+"""`macsim check`: the rules that every protocol must keep."""

@@ -1,0 +1,143 @@
+"""The rules that every protocol must keep, each tried on a small network."""
+
+import linecache
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from macsim.check.lint import unyielded_wait
+from macsim.errors import InputError
+from macsim.network.records.result import RunResult
+from macsim.protocols.base import Protocol
+from macsim.scenario import Case, load
+from macsim.study.blame import Place, ProtocolCode
+from macsim.study.run import Failure, Run, simulate
+
+_SLOTS_PER_PATIENCE = 50  # so that a loop which waits a tick at a time is caught too
+_UNSEEDED = re.compile(r"(?<![\w.])(random|np\.random|numpy\.random|secrets|time|uuid)\.\w+\(")
+
+Judge = Callable[[Run, RunResult], Failure | None]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    rule: str
+    failure: Failure | None = None
+    refusal: str | None = None
+    """Why the protocol declined the rule's network, if it did."""
+    tally: str | None = None
+    """How many packets got through, since most rules set no bar."""
+
+
+def check(protocol: type[Protocol]) -> Iterator[Verdict]:
+    """Try the rules in turn, as far as the first that is broken."""
+    refusals = []
+    for rule, (network, judge) in _RULES.items():
+        try:
+            run = Run(_case(protocol, network), 0)
+        except InputError as error:
+            refusals.append(str(error))
+            yield Verdict(rule, refusal=str(error))
+            continue
+        result = _missing_yield(run) or _simulate(run)
+        if isinstance(result, Failure):
+            verdict = Verdict(rule, result)
+        else:
+            generated, delivered, *_ = _counts(result)
+            failure = _balance(run, result) or judge(run, result)
+            verdict = Verdict(rule, failure, tally=f"{delivered} of {generated} packets delivered")
+        yield verdict
+        if verdict.failure:
+            return
+    if len(refusals) == len(_RULES):
+        raise InputError(f"{protocol.__name__} cannot be checked with its default options: {refusals[0]}")
+
+
+def _case(protocol: type[Protocol], network: dict[str, Any]) -> Case:
+    scenario = {"terminals": 5, "duration": 3000, "seed": 1, "protocols": [protocol], **network}
+    try:
+        return load(scenario).cases[0]
+    except InputError:  # perhaps it needs a physical layer's timings
+        return load(scenario | {"phy": {"standard": "802.11a", "data_rate": "54 Mbps"}}).cases[0]
+
+
+def _simulate(run: Run) -> RunResult | Failure:
+    return simulate(run, {}, stride=run.case.setup.timing.ticks(_SLOTS_PER_PATIENCE))
+
+
+def _start_of(run: Run) -> Place:
+    return ProtocolCode(run.case.protocol.build(), run.case.protocol.source_file).start
+
+
+def _missing_yield(run: Run) -> Failure | None:
+    place = unyielded_wait(_start_of(run))
+    return Failure("this call waits for nothing without a `yield` before it", place) if place else None
+
+
+def _counts(outcome: RunResult) -> list[int]:
+    return [int(outcome.metrics[name] or 0) for name in ("generated", "delivered", "dropped", "pending")]
+
+
+def _balance(run: Run, outcome: RunResult) -> Failure | None:
+    generated, delivered, dropped, pending = _counts(outcome)
+    if generated == delivered + dropped + pending:
+        return None
+    cause = (
+        f"{generated} packets arrived, but {delivered} were delivered, {dropped} dropped and {pending} left. "
+        "Only read `terminal.queue`; `terminal.drop` gives a packet up"
+    )
+    return Failure(cause, _search(run, re.compile(r"queue\.(pop|remove|clear|append)|del .*queue")))
+
+
+def _survival(run: Run, outcome: RunResult) -> None:
+    """Getting to the end is enough."""
+
+
+def _delivery(run: Run, outcome: RunResult) -> Failure | None:
+    generated, delivered, *_ = _counts(outcome)
+    if 2 * delivered >= generated:
+        return None
+    cause = (
+        f"it delivered {delivered} of {generated} packets on a nearly idle channel. "
+        "`run` must go on for ever, and send each packet that it gets"
+    )
+    return Failure(cause, _start_of(run))
+
+
+def _repetition(run: Run, outcome: RunResult) -> Failure | None:
+    again = _simulate(run)
+    if isinstance(again, Failure):
+        return again
+    if repr(again) == repr(outcome):  # as text, since a counter may be NaN
+        return None
+    cause = (
+        "two runs with one seed differ. Draw only from `terminal.random`, "
+        "and keep no state in the class or the module"
+    )
+    return Failure(cause, _search(run, _UNSEEDED))
+
+
+def _search(run: Run, pattern: re.Pattern[str]) -> Place:
+    """The first line of the protocol that has the usual cause of a fault, or else the start of `run`."""
+    start = _start_of(run)
+    for number, line in enumerate(linecache.getlines(start.file), 1):
+        if pattern.search(line.partition("#")[0]):
+            return Place(start.file, number)
+    return start
+
+
+def _poisson(rate: float, **keys: Any) -> dict[str, Any]:
+    return {"traffic": {"model": "poisson", "rate": rate}, **keys}
+
+
+_RULES: dict[str, tuple[dict[str, Any], Judge]] = {
+    "gets packets through": (_poisson(0.005, duration=10_000), _delivery),
+    "works alone": (_poisson(0.005, duration=10_000, terminals=1), _delivery),
+    "survives silence": (_poisson(0), _survival),
+    "survives a crowd": ({"terminals": 30, "traffic": {"model": "batch", "size": 30}}, _survival),
+    "survives overload": (_poisson(1), _survival),
+    "survives full queues": (_poisson(1, queue_limit=2), _survival),
+    "survives saturation": ({"traffic": {"model": "saturated"}}, _survival),
+    "gives one result for one seed": (_poisson(0.15), _repetition),
+}

@@ -1,0 +1,1 @@
+"""The ways to use the medium: slots with feedback, exchanges with a reply, and backoff."""

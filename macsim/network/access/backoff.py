@@ -1,0 +1,113 @@
+"""Backoff that counts only while the medium is idle, for all terminals of a site at once."""
+
+import math
+from heapq import heappop, heappush
+from itertools import count
+
+from simpy import Event
+
+from macsim.network.clock import WAIT, Alarm, Clock, Pending
+from macsim.network.medium import Site
+from macsim.network.timing import Timing
+
+_FROZEN = 2**62
+
+
+class BackoffClock:
+    """Counts a site's idle backoff slots, so that freezing costs the same for 5 terminals as for 500.
+
+    A waiting terminal is a mark on that count. One that starts to count later than the others
+    keeps its own time until the medium next turns busy, which brings everyone into step.
+    """
+
+    def __init__(self, env: Clock, site: Site, timing: Timing) -> None:
+        self._env = env
+        self._site = site
+        self._slot, self._difs, self._eifs = timing.backoff_slot, timing.difs, timing.eifs
+        self._counted = 0
+        self._marks: list[tuple[int, int, Pending]] = []
+        self._out_of_step: list[tuple[int, int, Pending]] = []  # when counting starts and ends
+        self._order = count()
+        self._alarm_at = math.inf
+        self._counting_from = _FROZEN
+        self.resume(env.now)
+
+    def wait(self, terminal: int, slots: int, now: int, timed_out: int) -> Event:
+        """Fire after `slots` idle slots. DIFS runs from the terminal's last timeout at the earliest."""
+        site, waiter = self._site, Pending(self._env)
+        start = self._counting_from
+        if start == _FROZEN:
+            heappush(self._marks, (self._counted + slots, next(self._order), waiter))
+            return waiter
+        if site.reserved_until > now:
+            start = self._first_count(site.silent_until(now, terminal=terminal))
+        if now > start or timed_out + self._difs > start:
+            earliest = max(now, timed_out + self._difs)
+            start = earliest + (start - earliest) % self._slot
+        end = start + slots * self._slot
+        if start == self._counting_from:
+            heappush(self._marks, (self._counted + slots, next(self._order), waiter))
+        else:
+            self._out_of_step.append((start, end, waiter))
+        if end < self._alarm_at:
+            self._set_alarm(end, now)
+        return waiter
+
+    def freeze(self, now: int) -> None:
+        """The medium turns busy."""
+        if self._alarm_at == now:  # those due at this very tick cannot sense the new frame
+            for waiter in self._take_due(now):
+                waiter.succeed()
+        if now > self._counting_from:
+            self._counted += (now - self._counting_from) // self._slot
+        self._counting_from = _FROZEN
+        if self._out_of_step:
+            for start, end, waiter in self._out_of_step:
+                left = -((max(start, now) - end) // self._slot)
+                heappush(self._marks, (self._counted + left, next(self._order), waiter))
+            self._out_of_step.clear()
+
+    def resume(self, now: int) -> None:
+        """A frame has ended, and any silence that it announced is noted."""
+        site = self._site
+        if site.period.end > now:
+            return
+        self._counting_from = self._first_count(site.reserved_until)
+        if self._marks:
+            due = self._counting_from + (self._marks[0][0] - self._counted) * self._slot
+            if due < self._alarm_at:
+                self._set_alarm(max(due, now), now)
+
+    def _first_count(self, reserved_until: int) -> int:
+        period = self._site.period
+        after_frame = period.end + (self._eifs if period.detected else self._difs)
+        after_silence = reserved_until + self._difs
+        return after_frame if after_frame > after_silence else after_silence
+
+    def _take_due(self, now: int) -> list[Pending]:
+        marks, due = self._marks, []
+        if now >= self._counting_from:
+            reached = self._counted + (now - self._counting_from) // self._slot
+            while marks and marks[0][0] <= reached:
+                due.append(heappop(marks)[2])
+        if self._out_of_step:
+            due += [waiter for _, end, waiter in self._out_of_step if end <= now]
+            self._out_of_step = [late for late in self._out_of_step if late[1] > now]
+        return due
+
+    def _set_alarm(self, tick: int, now: int) -> None:
+        self._alarm_at = tick
+        Alarm(self._env, tick - now, self._ring, WAIT)
+
+    def _ring(self, _: Event) -> None:
+        now = self._env.now
+        if now != self._alarm_at:  # an earlier alarm has taken this one's place
+            return
+        self._alarm_at = math.inf
+        for waiter in self._take_due(now):
+            waiter.fire()
+        if self._counting_from != _FROZEN:  # nobody has sent, so counting goes on
+            self.resume(now)
+            soonest = min((end for _, end, _ in self._out_of_step), default=None)
+            if soonest is not None and soonest < self._alarm_at:
+                self._set_alarm(soonest, now)

@@ -1,0 +1,59 @@
+"""A frame and its reply, a SIFS apart and both on the air: RTS and CTS, or data and ACK."""
+
+from simpy import Event
+
+from macsim.network.access.slots import Receiver
+from macsim.network.clock import END, LONG_AGO, Alarm, Pending
+from macsim.network.medium import Frame, Kind, Site
+from macsim.network.packet import Packet
+
+
+class Exchange(Pending):
+    """Fires with whether the reply came. With a packet it is data and ACK, without one RTS and CTS."""
+
+    timed_out = LONG_AGO
+    """The tick at which its sender gave up waiting for the reply."""
+
+    def __init__(self, terminal: int, site: Site, receiver: Receiver, packet: Packet | None, hold: int):
+        self.env = env = receiver.env
+        self.callbacks = []
+        self._receiver, self._packet, self._hold = receiver, packet, hold
+        timing, now = receiver.timing, env.now
+        length = (timing.data if packet else timing.rts) + timing.propagation
+        self._reply_length = (timing.ack if packet else timing.cts) + timing.propagation
+        kind: Kind = "data" if packet else "rts"
+        self._frame = Frame(kind, terminal, receiver.index, site, receiver.site, now, now + length)
+        Alarm(env, length, self._frame_ends)
+
+    def _frame_ends(self, alarm: Alarm) -> None:
+        receiver, now = self._receiver, self.env.now
+        timing = receiver.timing
+        # 802.11 lets bystanders forget an RTS that no data follows; data holds them off by itself.
+        after_reply = self._hold if self._packet else timing.reply_timeout + timing.backoff_slot
+        received = receiver.delivery.end(self._frame, now, timing.sifs + self._reply_length + after_reply)
+        if received and (self._packet or receiver.site.silent_until(now, receiver=receiver.index) == now):
+            alarm.again(timing.sifs, self._reply_starts)
+        else:
+            self.timed_out = now + timing.reply_timeout
+            self.give(False)
+            self.env.schedule(self, END, timing.reply_timeout)
+
+    def _reply_starts(self, alarm: Alarm) -> None:
+        frame, packet, now = self._frame, self._packet, self.env.now
+        kind: Kind = "ack" if packet else "cts"
+        origin, end = self._receiver.site, now + self._reply_length
+        self._reply = Frame(kind, frame.terminal, frame.receiver, origin, frame.origin, now, end, packet)
+        if packet:
+            self.callbacks.insert(0, self._ack_ends)
+            self.env.schedule(self, END, self._reply_length)
+        else:
+            alarm.again(self._reply_length, self._cts_ends)
+
+    def _cts_ends(self, _: Event) -> None:
+        sifs = self._receiver.timing.sifs
+        received = self._receiver.delivery.end(self._reply, self.env.now, sifs + self._hold)
+        self.give(received)
+        self.env.schedule(self, END, sifs if received else 0)
+
+    def _ack_ends(self, _: Event) -> None:
+        self.give(self._receiver.delivery.end(self._reply, self.env.now, self._hold))

@@ -1,0 +1,1 @@
+"""What a protocol sees: terminals, cells and gates."""

@@ -1,0 +1,1 @@
+"""ALOHA: send, and after a collision try again at a random time."""

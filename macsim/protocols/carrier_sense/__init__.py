@@ -1,0 +1,1 @@
+"""Carrier sense: listen first, and send only on an idle medium."""

@@ -1,0 +1,9 @@
+from macsim import Terminal
+from macsim.protocols.aloha.pure import PureAloha
+
+
+class Csma(PureAloha):
+    """Non-persistent CSMA: as pure ALOHA, but a try that finds the medium busy fails without sending."""
+
+    def may_send(self, terminal: Terminal) -> bool:
+        return not terminal.senses_busy

@@ -1,0 +1,1 @@
+"""Scheduled access: terminals take turns, and never contend."""

@@ -1,0 +1,1 @@
+"""Splitting: those who collide divide into groups, until each is alone."""

@@ -1,0 +1,39 @@
+"""Where the channel's time went."""
+
+import numpy as np
+
+from macsim.report.drawing import scales
+from macsim.report.drawing.grid import PanelGrid, Plot, add_boxes
+from macsim.report.drawing.style import COLLISION, DATA, FINISH, IDLE, RESERVATION
+from macsim.report.view.cases import StudyView
+from macsim.report.view.sweep import samples
+from macsim.report.wording import sentences
+
+TIME_SHARES = {
+    "share_data": DATA,
+    "share_reservation": RESERVATION,
+    "share_finish": FINISH,
+    "share_collision": COLLISION,
+    "share_idle": IDLE,
+}
+
+
+def channel_time_plot(study: StudyView) -> Plot:
+    layout = samples(study)
+    labels = list(layout.styles)
+    legend = [(use.name, use.patch()) for use in TIME_SHARES.values()]
+    grid = PanelGrid(layout.titles, legend, "Share of time (%)", rows=labels, row_height=0.28)
+    for axes, (_, panel) in zip(grid.panels, layout.panels, strict=True):
+        rows = [labels.index(series.name) for series in panel]
+        shares = 100 * np.nan_to_num(
+            [[series.cases[0].metric(column) for series in panel] for column in TIME_SHARES]
+        )
+        for use, widths, ends in zip(TIME_SHARES.values(), shares, shares.cumsum(axis=0), strict=True):
+            add_boxes(axes, zip(ends - widths, ends, rows, strict=True), use)
+        scales.linear(axes, "x", 0, 100)
+    caption = sentences(
+        "Data includes its acknowledgements. Reservation is the requests, RTSs and CTSs that got through;",
+        "any frame that collided or was lost is a collision. Idle includes backoff and gaps.",
+        layout.left_out,
+    )
+    return Plot("channel-time", "Where the time went", caption, grid.figure)

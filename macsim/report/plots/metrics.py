@@ -1,0 +1,187 @@
+"""Throughput, delay, drops and fairness against the swept key, with theory beside them."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from macsim.report.drawing import scales
+from macsim.report.drawing.curves import OVERLOADED, Curve, Values, draw_dots, draw_lines
+from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, say_empty
+from macsim.report.drawing.style import RULE
+from macsim.report.view.cases import CaseView, Point, StudyView
+from macsim.report.view.sweep import Arrangement, PlotAxis, Series, along_axis, sweep_axis
+from macsim.report.view.theory import OVERLAYS, Overlay
+from macsim.report.wording import axis_label, estimate, sentences
+
+_HEADROOM = 1.3  # theory may stretch an axis this far beyond the measurements
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str
+    column: str
+    title: str
+    meaning: str
+    unit: Callable[[StudyView], str]
+    factor: Callable[[StudyView, CaseView], float]
+    """From the column's unit to `unit`."""
+
+
+THROUGHPUT = Metric(
+    "throughput",
+    "throughput",
+    "Throughput",
+    "How much data got through. Higher is better.",
+    lambda study: "Mb/s" if study.in_mbps else "share of time",
+    lambda study, case: case.timing["data_rate"] / 1e6 if study.in_mbps else 1,
+)
+DELAY = Metric(
+    "delay",
+    "delay_mean",
+    "Mean delay",
+    "From a packet's arrival to the end of its delivery. Lower is better.",
+    lambda study: study.time_unit,
+    StudyView.slot_length,
+)
+DROPPED = Metric(
+    "dropped",
+    "dropped",
+    "Dropped packets",
+    "Packets lost to a full queue or to the retry limit. They count toward no delay. Lower is better.",
+    lambda _: "%",
+    lambda _, case: 100 / (case.metric("generated") or math.nan),
+)
+FAIRNESS = Metric(
+    "fairness",
+    "fairness",
+    "Fairness",
+    "1 when the terminals deliver equally many packets, and 1/N when one of N delivers them all.",
+    lambda _: "Jain's index",
+    lambda *_: 1,
+)
+
+
+@dataclass(frozen=True)
+class _Line:
+    """A series as measured, and as the overlays that apply to it predict it."""
+
+    name: str
+    curve: Curve
+    theory: dict[Overlay, Values]
+
+
+def metric_plot(study: StudyView, metric: Metric) -> Plot:
+    layout, axis = along_axis(study), sweep_axis(study)
+    panels = [[_line(study, metric, series, axis.points) for series in panel] for _, panel in layout.panels]
+    lines = [line for panel in panels for line in panel]
+    grid = _grid(f"{metric.title} ({metric.unit(study)})", layout, axis, lines)
+    for axes, panel in zip(grid.panels, panels, strict=True):
+        _scale(axes, "y" if axis.numeric else "x", metric, lines)
+        if axis.numeric:
+            _draw_along(axes, axis.values, panel)
+        else:
+            _draw_rows(axes, layout, panel)
+        if all(np.isnan(line.curve.means).all() for line in panel):
+            say_empty(axes)
+
+    overloaded, delay = _any_overloaded(lines), metric is DELAY
+    caption = sentences(
+        metric.meaning,
+        any((line.curve.half_widths > 0).any() for line in lines) and "Bars are 95% confidence intervals.",
+        overloaded and "A hollow marker is overloaded: its backlog kept growing.",
+        overloaded and delay and "Its delay would be higher in a longer run, so it has no interval.",
+        delay and any(case.drops for case in layout.cases) and "Dropped packets are left out.",
+        *(overlay.explanation for overlay in _overlays(lines)),
+        axis.left_out,
+        layout.left_out,
+    )
+    return Plot(metric.name, metric.title, caption, grid.figure)
+
+
+def _grid(label: str, layout: Arrangement, axis: PlotAxis, lines: Sequence[_Line]) -> PanelGrid:
+    legend: list[LegendEntry] = [
+        (overlay.name, overlay.looks(joined=axis.numeric)) for overlay in _overlays(lines)
+    ]
+    if _any_overloaded(lines):
+        legend.append(OVERLOADED)
+    if axis.numeric:
+        return PanelGrid(layout.titles, layout.legend + legend, axis_label(axis.key), label)
+    if not axis.key:
+        return PanelGrid(layout.titles, legend, label, rows=list(layout.styles), row_height=0.32)
+    dots = [(name, style.markers()) for name, style in layout.styles.items()]
+    height = min(0.14 + 0.1 * len(dots), 0.9)
+    return PanelGrid(layout.titles, [*dots, *legend], label, rows=axis.words, row_height=height)
+
+
+def _overlays(lines: Sequence[_Line]) -> list[Overlay]:
+    return list(dict.fromkeys(overlay for line in lines for overlay in line.theory))
+
+
+def _any_overloaded(lines: Sequence[_Line]) -> bool:
+    return any(line.curve.overloaded.any() for line in lines)
+
+
+def _line(study: StudyView, metric: Metric, series: Series, points: Sequence[Point]) -> _Line:
+    cases = [next((case for case in series.cases if case.lies_at(point)), None) for point in points]
+
+    def each(value: Callable[[CaseView], float]) -> Values:
+        return np.array([value(case) * metric.factor(study, case) if case else math.nan for case in cases])
+
+    overloaded = np.array([bool(case and case.overloaded) for case in cases])
+    half_widths = each(lambda case: case.metric(f"{metric.column}_ci"))
+    if metric is DELAY:
+        half_widths[overloaded] = math.nan  # there is no true mean for an interval to hold
+    curve = Curve(series.style, each(lambda case: case.metric(metric.column)), half_widths, overloaded)
+    asked = (OVERLAYS[name] for name in study.manifest["overlay"])
+    theory = {overlay: each(overlay.value) for overlay in asked if overlay.column == metric.column}
+    return _Line(series.name, curve, {o: values for o, values in theory.items() if np.isfinite(values).any()})
+
+
+def _scale(axes: Axes, side: scales.Side, metric: Metric, lines: Sequence[_Line]) -> None:
+    means = scales.existing(mean for line in lines for mean in line.curve.means)
+    top = max(scales.existing(top for line in lines for top in line.curve.tops), default=0)
+    theory = scales.existing(value for line in lines for values in line.theory.values() for value in values)
+    # An interval of few replications can dwarf its mean, and an offered load the throughput.
+    reach = _HEADROOM * max(means, default=0)
+    shown = [*means, *(min(value, reach) for value in (top, *theory))]
+    if metric is DELAY and scales.wide_range(means):
+        scales.logarithmic(axes, side, shown)
+    else:
+        scales.from_zero(axes, side, [1] if metric is FAIRNESS else shown)
+
+
+def _draw_along(axes: Axes, places: Sequence[Any], panel: Sequence[_Line]) -> None:
+    scales.swept(axes, places)
+    draw_lines(axes, places, [line.curve for line in panel])
+    # Lines under the same traffic share a bound. Where bounds differ, each takes the colour of its line.
+    theory = {(o, values.tobytes()): line for line in panel for o, values in line.theory.items()}
+    differing = Counter(overlay for overlay, _ in theory)
+    for (overlay, _), line in theory.items():
+        values = line.theory[overlay]
+        looks = overlay.looks(joined=np.isfinite(values).sum() > 1)
+        if differing[overlay] > 1 and not overlay.style.marker:
+            looks["color"] = line.curve.style.colour
+        axes.plot(places, values, **looks)
+
+
+def _draw_rows(axes: Axes, layout: Arrangement, panel: Sequence[_Line]) -> None:
+    """A row for each protocol, or for each swept word with the protocols one below the other."""
+    names, words = list(layout.styles), np.arange(len(panel[0].curve.means), dtype=float)
+    orders = (names.index(line.name) for line in panel)
+    rows = [
+        words + 0.7 * ((order + 0.5) / len(names) - 0.5) if len(words) > 1 else words + order
+        for order in orders
+    ]
+    draw_dots(axes, rows, [line.curve for line in panel])
+    for heights, line in zip(rows, panel, strict=True):
+        if len(words) == 1 and np.isfinite(mean := line.curve.means[0]):
+            axes.text(mean, heights[0] - 0.2, estimate(mean, math.nan)[0], size=7.5, ha="center")
+        for overlay, values in line.theory.items():
+            axes.plot(values, heights, **overlay.looks(joined=False))
+    for boundary in range(1, round(axes.get_ylim()[0] + 0.5)):
+        axes.axhline(boundary - 0.5, color=RULE, linewidth=0.5, zorder=0)

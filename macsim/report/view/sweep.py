@@ -1,0 +1,139 @@
+"""How a sweep is laid out: which key runs along the axis, and which points get a panel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from macsim.report.drawing.grid import LegendEntry
+from macsim.report.drawing.style import MOST_STYLES, LineStyle, line_styles
+from macsim.report.view.cases import CaseView, Point, StudyView, distinct
+from macsim.report.wording import describe, plain, sentences
+
+_MOST_NUMBERS, _MOST_WORDS = 50, 12
+_MOST_PANELS = 9
+_MOST_SAMPLES = 3
+_MOST_FAMILY = 8  # curves of a lone protocol that share a panel
+
+
+@dataclass(frozen=True)
+class PlotAxis:
+    """The swept key that metrics are drawn against, empty if there is none."""
+
+    key: str
+    values: list[Any]
+    numeric: bool
+    left_out: str
+
+    @property
+    def points(self) -> list[Point]:
+        return [{self.key: value} for value in self.values] or [{}]
+
+    @property
+    def words(self) -> list[str]:
+        """A name speaks for itself, but `true` or a number needs its key."""
+        if all(isinstance(value, str) for value in self.values):
+            return self.values
+        return [describe(point) for point in self.points]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One line of a plot."""
+
+    name: str
+    style: LineStyle
+    cases: list[CaseView]
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    panels: list[tuple[str, list[Series]]]
+    """Each panel's title and lines."""
+    left_out: str
+    """What a caption must say of the cases that found no room."""
+
+    @property
+    def titles(self) -> list[str]:
+        return [title for title, _ in self.panels]
+
+    @property
+    def cases(self) -> list[CaseView]:
+        return [case for _, panel in self.panels for series in panel for case in series.cases]
+
+    @property
+    def styles(self) -> dict[str, LineStyle]:
+        return {series.name: series.style for _, panel in self.panels for series in panel}
+
+    @property
+    def legend(self) -> list[LegendEntry]:
+        return [(name, style.line()) for name, style in self.styles.items()]
+
+
+def varied(study: StudyView) -> dict[str, list[Any]]:
+    """The swept keys that take several values, with those values."""
+    values = {key: distinct(case.point[key] for case in study.cases) for key in study.results.swept}
+    return {key: taken for key, taken in values.items() if len(taken) > 1}
+
+
+def sweep_axis(study: StudyView) -> PlotAxis:
+    """Numbers make a better axis than words, and many values a better one than few."""
+    keys = varied(study)
+    if not keys:
+        return PlotAxis("", [], numeric=False, left_out="")
+    key = max(keys, key=lambda key: (_all_numbers(keys[key]), len(keys[key])))
+    values, numeric = keys[key], _all_numbers(keys[key])
+    shown = _spread(sorted(values), _MOST_NUMBERS) if numeric else _spread(values, _MOST_WORDS)
+    left_out = len(shown) < len(values) and f"{len(shown)} of the {len(values):,} values of {key} are drawn."
+    return PlotAxis(key, shown, numeric, sentences(left_out))
+
+
+def along_axis(study: StudyView) -> Arrangement:
+    """Lines along the sweep's axis, in a panel for each combination of the other keys."""
+    axis = sweep_axis(study)
+    points = _points(study, [key for key in varied(study) if key != axis.key])
+    if len(study.labels) > 1 or not 1 < len(points) <= _MOST_FAMILY:
+        return _panel_per_point(study, points, _MOST_PANELS)
+    # A lone protocol has no rival to be told from, so its panels can merge into one.
+    styles = line_styles([describe(point) for point in points])
+    family = [
+        Series(name, style, [case for case in study.cases if case.lies_at(point)])
+        for point, (name, style) in zip(points, styles.items(), strict=True)
+    ]
+    return Arrangement([(plain(study.labels[0]), family)], "")
+
+
+def samples(study: StudyView) -> Arrangement:
+    """A few whole sweep points, from the first to the last, so that each line is one case."""
+    return _panel_per_point(study, _points(study, list(varied(study))), _MOST_SAMPLES)
+
+
+def _all_numbers(values: Sequence[Any]) -> bool:
+    return all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+
+
+def _spread(items: Sequence[Any], most: int) -> list[Any]:
+    """At most `most` items, evenly spaced, with the first and the last."""
+    if len(items) <= most:
+        return list(items)
+    return [items[round(step * (len(items) - 1) / (most - 1))] for step in range(most)]
+
+
+def _points(study: StudyView, keys: list[str]) -> list[Point]:
+    return distinct({key: case.point[key] for key in keys} for case in study.cases)
+
+
+def _panel_per_point(study: StudyView, points: list[Point], most: int) -> Arrangement:
+    styles = line_styles(study.labels)
+    panels = []
+    for point in _spread(points, most):
+        cases = [case for case in study.cases if case.lies_at(point)]
+        lines = [
+            Series(label, style, [c for c in cases if c.label == label]) for label, style in styles.items()
+        ]
+        panels.append((describe(point), [series for series in lines if series.cases]))
+    left_out = sentences(
+        len(points) > most and f"The panels show {most} of {len(points):,} settings, first to last.",
+        len(study.labels) > MOST_STYLES
+        and f"The first {MOST_STYLES} of {len(study.labels)} protocols are drawn.",
+    )
+    return Arrangement(panels, left_out)

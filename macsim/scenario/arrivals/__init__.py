@@ -1,0 +1,1 @@
+"""Arrival traces: recorded traffic from a user's table."""

@@ -1,0 +1,1 @@
+"""The scenario's schema: a file for each section of keys."""

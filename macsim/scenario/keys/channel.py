@@ -1,0 +1,67 @@
+"""The key `channel`."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import ValidatorFunctionWrapHandler, field_validator
+
+from macsim.network.faults import Faults
+from macsim.network.timing import Timing, with_channel
+from macsim.network.topology import Topology
+from macsim.scenario.keys.phy import check_ticks
+from macsim.scenario.keys.section import (
+    Length,
+    PositiveLength,
+    Probability,
+    Section,
+    spelt,
+)
+from macsim.scenario.reading.problems import Problem
+from macsim.scenario.reading.spelling import match
+
+
+class Channel(Section):
+    """Faults, delay, and the length of a reservation round by its outcome."""
+
+    feedback_error: Probability = 0
+    """The chance that a 0, 1 or e is taken for one of the other two."""
+    feedback_scope: Annotated[Literal["cell", "terminal"], spelt("scope", ("cell", "terminal"))] = "cell"
+    """Whether a whole cell shares each feedback error, or each terminal draws its own."""
+    packet_loss: Probability = 0
+    """The chance that data, an RTS, a CTS or a finish signal is lost without a collision."""
+    propagation: Length = 0
+    """The delay between any two nodes; at most one slot and one packet."""
+    idle_slots: PositiveLength | Literal["backoff"] = 1
+    """The length of a round in which nobody sends, or `backoff` for one backoff slot of the phy."""
+    success_slots: PositiveLength = 1
+    """The length of a round in which one terminal sends."""
+    collision_slots: PositiveLength = 1
+    """The length of a round in which several send."""
+
+    @field_validator("idle_slots", mode="wrap")
+    @classmethod
+    def _word_or_length(cls, value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        return match(value, ["backoff"]) or handler(value)
+
+    def faults(self) -> Faults:
+        return Faults(self.feedback_error, self.feedback_scope == "terminal", self.packet_loss)
+
+    def applied_to(self, timing: Timing, topology: Topology | None) -> Timing:
+        idle = _backoff_slots(timing, topology) if self.idle_slots == "backoff" else self.idle_slots
+        rounds = {"idle": idle, "success": self.success_slots, "collision": self.collision_slots}
+        for outcome, slots in rounds.items():
+            check_ticks(slots, timing, f"{outcome}_slots")
+        if timing.ticks(self.propagation) > min(timing.slot, timing.packet):
+            raise Problem("may be at most one slot, and at most one packet", "propagation")
+        return with_channel(timing, propagation=self.propagation, **rounds)
+
+
+def _backoff_slots(timing: Timing, topology: Topology | None) -> float:
+    if timing.data_rate is None:
+        raise Problem("`backoff` needs `phy`, which gives a backoff slot its length", "idle_slots")
+    if topology:
+        everyone = frozenset(range(topology.terminals))
+        for terminal in range(topology.terminals):
+            if unheard := everyone - topology.hears[terminal]:
+                cause = f"terminals {terminal} and {min(unheard)} do not"
+                raise Problem(f"`backoff` needs all terminals to hear each other, but {cause}", "idle_slots")
+    return timing.backoff_slot / timing.slot

@@ -1,0 +1,165 @@
+"""The key `protocols`: each entry's class, label and options."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from macsim.network.setup import Setup
+from macsim.protocols.base import Protocol
+from macsim.scenario.keys.section import refuse_unknown
+from macsim.scenario.plugins.lookup import as_protocol, built_in_name, find_protocol, registered_name
+from macsim.scenario.plugins.plugin_file import describe_failure
+from macsim.scenario.plugins.protocol_spec import OptionFile, ProtocolSpec, option_names, validate
+from macsim.scenario.reading.document import Document
+from macsim.scenario.reading.problems import Problem, under
+from macsim.scenario.reading.spelling import match, nearest, quoted
+from macsim.scenario.reading.units import NUMBER, Scale, fraction
+
+OWN_KEYS = ("name", "label")
+_MAX_LABEL = 100
+
+
+def in_full(document: Document) -> Document:
+    """The document with every protocol as {name: ..., label: ..., option: ...}."""
+    entries = document.data.get("protocols")
+    if not entries:
+        raise Problem("list at least one, as in `protocols: [reservation]`", "protocols")
+    full = []
+    for index, entry in enumerate(entries if isinstance(entries, list) else [entries]):
+        with under("protocols", index):
+            full.append(_in_full(entry))
+    return replace(document, data=document.data | {"protocols": full})
+
+
+def labels(document: Document) -> list[str]:
+    return [entry["label"] for entry in document.data["protocols"]]
+
+
+def refuse_shared_labels(document: Document) -> None:
+    seen = set()
+    for index, label in enumerate(labels(document)):
+        if label in seen:
+            cause = f"two protocols have the label {label!r}; give one of them its own `label`"
+            raise Problem(cause, "protocols", index)
+        seen.add(label)
+
+
+def class_of(entry: dict[str, Any], folder: Path) -> type[Protocol]:
+    name = entry["name"]
+    with under("name"):
+        return find_protocol(name, folder) if isinstance(name, str) else as_protocol(name)
+
+
+def read_entry(
+    entry: dict[str, Any],
+    kind: type[Protocol],
+    setup: Setup,
+    scale: Scale,
+    read_file: Callable[[Path], OptionFile],
+) -> ProtocolSpec:
+    """Check an entry's options, and that the protocol can work in this setup."""
+    written = _written_options(entry, kind)
+    protocol = _as_user_code(kind, lambda: validate(kind, written, scale))
+    files = _option_files(protocol, read_file)
+    name = built_in_name(kind) or entry["name"]
+    spec = ProtocolSpec.pack(
+        name if isinstance(name, str) else kind.__name__, protocol, written, scale, files
+    )
+    largest_cell = max(Counter(setup.topology.receiver_of).values()) if setup.topology else setup.terminals
+    located = protocol.model_copy(update={option: file.path for option, file in files.items()})
+    try:
+        _as_user_code(kind, lambda: located.check(largest_cell, setup.timing))
+    except ValueError as error:
+        raise Problem(str(error), entry["label"]) from None
+    return spec
+
+
+def _written_options(entry: dict[str, Any], kind: type[Protocol]) -> dict[str, Any]:
+    attributes = option_names(kind)
+    written = {key: value for key, value in entry.items() if key not in OWN_KEYS}
+    refuse_unknown(f"{entry['label']} option", written, [*attributes, *OWN_KEYS])
+    for option, value in written.items():
+        annotation = kind.model_fields[attributes[option]].annotation
+        with under(option):
+            written[option] = _respelt(value, annotation)
+    return written
+
+
+def _respelt(value: Any, annotation: Any) -> Any:
+    """Give options the spellings that a scenario's own keys have."""
+    members = _members(annotation)
+    numeric = all(member in (int, float, NoneType) or isinstance(member, str) for member in members)
+    if numeric and isinstance(value, bool):  # pydantic would take it for 0 or 1
+        raise ValueError(f"cannot be {str(value).lower()}")
+    if not isinstance(value, str):
+        return value
+    if word := match(value, _words(annotation)):
+        return word
+    if numeric and NoneType in members and match(value, ["none", "unlimited"]):
+        return None
+    return fraction(value) if numeric and NUMBER.fullmatch(value.removesuffix("%").strip()) else value
+
+
+def _option_files(protocol: Protocol, read_file: Callable[[Path], OptionFile]) -> dict[str, OptionFile]:
+    files = {}
+    for option, value in protocol:
+        if isinstance(value, Path):
+            try:
+                files[option] = read_file(value)
+            except ValueError as error:
+                word = nearest(value, _words(type(protocol).model_fields[option].annotation))
+                hint = f" (did you mean {word!r}?)" if word else ""
+                raise Problem(f"{error}{hint}", option) from None
+    return files
+
+
+def _in_full(entry: Any) -> dict[str, Any]:
+    entry = entry if isinstance(entry, dict) else {"name": entry}
+    name = entry.get("name")
+    if name is None:
+        raise Problem(f"expected a `name`, as in {{name: slotted-aloha, p: 0.2}}, in {quoted(entry)}")
+    if isinstance(name, Protocol):
+        given = {
+            option: getattr(name, attribute)
+            for option, attribute in option_names(type(name)).items()
+            if attribute in name.model_fields_set
+        }
+        entry, name = given | entry, type(name)
+    with under("name"):
+        if isinstance(name, str):
+            name = registered_name(name) or name
+            default = name.rpartition(":")[2].strip() or name
+        else:
+            default = built_in_name(as_protocol(name)) or name.__name__
+    label = default if entry.get("label") is None else entry["label"]
+    text = str(label).strip()
+    if isinstance(label, list | dict) or not (text.isprintable() and 0 < len(text) <= _MAX_LABEL):
+        raise Problem(f"must be one line of 1 to {_MAX_LABEL} characters", "label")
+    return {"name": name, "label": text} | {key: entry[key] for key in entry if key not in OWN_KEYS}
+
+
+def _members(annotation: Any) -> list[Any]:
+    """The types and the literal values that an option allows."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _members(arguments[0])
+    if origin in (Union, UnionType, Literal):
+        return [member for argument in arguments for member in _members(argument)]
+    return [annotation]
+
+
+def _words(annotation: Any) -> list[str]:
+    return [member for member in _members(annotation) if isinstance(member, str)]
+
+
+def _as_user_code(kind: type[Protocol], call: Callable[[], Any]) -> Any:
+    """A bug in a plug-in's validators or `check` is bad input too, and points at its own line."""
+    try:
+        return call()
+    except ValueError:
+        raise
+    except Exception as error:
+        raise ValueError(describe_failure(error, kind.__name__, kind.__module__)) from error

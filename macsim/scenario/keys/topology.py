@@ -1,0 +1,150 @@
+"""The key `topology`: a preset, explicit links, or positions and a range."""
+
+import math
+import re
+from functools import lru_cache
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema, WrapValidator
+
+from macsim.network.randomness import Purpose, scalar_stream
+from macsim.network.topology import Position, Topology, exposed_pair, from_links, from_positions, hidden_pair
+from macsim.scenario.keys.section import Number, PositiveAmount, Section, refuse_unknown
+from macsim.scenario.reading.problems import Problem
+from macsim.scenario.reading.spelling import choose, quoted
+
+MAX_TERMINALS = 1000  # a hearing graph grows with the square of this
+MAX_RECEIVERS = 100
+
+_PRESETS = {"hidden-pair": hidden_pair, "exposed-pair": exposed_pair}
+
+
+def _node(value: object) -> int | str:
+    """A terminal's number, or a receiver's name."""
+    found = re.fullmatch(r"([RT]?)(\d{1,9})", str(value).strip().upper())
+    if not found:
+        raise ValueError(f"expected a terminal such as 0 or a receiver such as R0, not {quoted(value)}")
+    return f"R{_receiver(value)}" if found[1] == "R" else int(found[2])
+
+
+def _receiver(value: object) -> int:
+    found = re.fullmatch(r"R?(\d{1,9})", str(value).strip().upper())
+    if not found or int(found[1]) >= MAX_RECEIVERS:
+        raise ValueError(
+            f"expected a receiver from R0 to the limit, R{MAX_RECEIVERS - 1}, not {quoted(value)}"
+        )
+    return int(found[1])
+
+
+_NAME_SCHEMA = WithJsonSchema({"type": ["integer", "string"]})
+_Node = Annotated[int | str, BeforeValidator(_node), _NAME_SCHEMA]
+_Receiver = Annotated[int, BeforeValidator(_receiver), _NAME_SCHEMA]
+_Points = tuple[tuple[Number, Number], ...]
+
+
+class _Cells(Section):
+    receiver_of: tuple[_Receiver, ...] | None = None
+    """Each terminal's receiver, such as [R0, R0, R1]."""
+
+    def _check_receiver_of(self, terminals: int, receivers: int) -> None:
+        if self.receiver_of is not None:
+            _one_each(self.receiver_of, terminals, "receiver_of")
+            if max(self.receiver_of) >= receivers:
+                raise Problem(f"there is no receiver R{max(self.receiver_of)}", "receiver_of")
+
+
+class Links(_Cells):
+    """Who hears whom, pair by pair."""
+
+    links: tuple[tuple[_Node, _Node], ...]
+    """The pairs that hear each other, such as [[0, R0], [1, R0], [0, 1]]."""
+
+    def build(self, terminals: int, seed: int) -> Topology:
+        def index(node: int | str, link: int) -> int:
+            if isinstance(node, str):
+                return terminals + int(node[1:])
+            if node >= terminals:
+                raise Problem(
+                    f"there is no terminal {node}: they count from 0 to {terminals - 1}", "links", link
+                )
+            return node
+
+        links = [(index(one, link), index(other, link)) for link, (one, other) in enumerate(self.links)]
+        receivers = max([terminals, *map(max, links)]) - terminals + 1
+        self._check_receiver_of(terminals, receivers)
+        return from_links(self.receiver_of or _only_receivers(links, terminals), receivers, links)
+
+
+class Positions(_Cells):
+    """Nodes in a plane, which hear each other within a range."""
+
+    range: PositiveAmount
+    """How far a node is heard, in the unit of the positions."""
+    receivers: _Points = Field(((0, 0),), min_length=1, max_length=MAX_RECEIVERS)
+    """The [x, y] of R0, R1, ..."""
+    positions: _Points | None = None
+    """The [x, y] of each terminal. If left out, they are drawn from the seed, in range of a receiver."""
+
+    def build(self, terminals: int, seed: int) -> Topology:
+        self._check_receiver_of(terminals, len(self.receivers))
+        positions = self._draw(terminals, seed) if self.positions is None else self.positions
+        _one_each(positions, terminals, "positions")
+        # The margin keeps rounding from parting nodes that are exactly one range apart.
+        return from_positions(positions, self.receivers, self.range * (1 + 1e-9), self.receiver_of)
+
+    def _draw(self, terminals: int, seed: int) -> tuple[Position, ...]:
+        """Uniform over all ground in range of a receiver, or of the terminal's own if it has one."""
+        rng = scalar_stream(seed, 0, Purpose.TOPOLOGY)
+        drawn: list[Position] = []
+        while len(drawn) < terminals:
+            centres = [self.receivers[self.receiver_of[len(drawn)]]] if self.receiver_of else self.receivers
+            x, y = rng.choice(centres)
+            radius, angle = self.range * math.sqrt(rng.random()), rng.uniform(0, math.tau)
+            point = (x + radius * math.cos(angle), y + radius * math.sin(angle))
+            # Ground that k discs cover is hit k times as often, so only one hit in k is kept.
+            if rng.random() * sum(math.dist(point, centre) <= self.range for centre in centres) < 1:
+                drawn.append(point)
+        return tuple(drawn)
+
+
+def _pick(value: Any, _: object, info: ValidationInfo) -> str | Links | Positions:
+    if not isinstance(value, dict):
+        return choose("topology", value, _PRESETS)
+    refuse_unknown("key", value, Links.model_fields | Positions.model_fields)
+    if ("links" in value) == ("range" in value):
+        raise ValueError("give either `links`, or a `range` for nodes with positions")
+    return (Links if "links" in value else Positions).model_validate(value, context=info.context)
+
+
+Layout = Annotated[Literal["hidden-pair", "exposed-pair"] | Links | Positions, WrapValidator(_pick)]
+
+
+@lru_cache(maxsize=16)  # so that the points of a sweep share one graph
+def build_topology(layout: Layout, terminals: int, seed: int) -> Topology:
+    if terminals > MAX_TERMINALS:
+        raise Problem(f"{terminals:,} terminals are over a topology's limit of {MAX_TERMINALS:,}")
+    if isinstance(layout, str):
+        if terminals < 2:
+            raise Problem(f"{layout} needs at least 2 terminals")
+        return _PRESETS[layout](terminals)
+    topology = layout.build(terminals, seed)
+    for terminal in topology.unreachable():
+        where = ("positions", terminal) if isinstance(layout, Positions) else ("links",)
+        raise Problem(
+            f"terminal {terminal} cannot reach its receiver R{topology.receiver_of[terminal]}", *where
+        )
+    return topology
+
+
+def _one_each(entries: tuple[object, ...], terminals: int, key: str) -> None:
+    if len(entries) != terminals:
+        raise Problem(f"needs one entry for each of the {terminals} terminals, but has {len(entries)}", key)
+
+
+def _only_receivers(links: list[tuple[int, int]], terminals: int) -> list[int]:
+    """The receiver that each terminal is linked to. One with none gets R0, and is refused later."""
+    linked: dict[int, int] = {}
+    for low, high in map(sorted, links):
+        if low < terminals <= high and linked.setdefault(low, high) != high:
+            raise Problem(f"terminal {low} hears several receivers; say which is its own in `receiver_of`")
+    return [linked.get(terminal, terminals) - terminals for terminal in range(terminals)]

@@ -1,0 +1,1 @@
+"""Finding a user's protocol, and packing it for a worker."""

@@ -1,0 +1,114 @@
+"""From the name of a protocol to its class: built in, an entry point, `file.py:Class` or `module:Class`."""
+
+import sys
+from contextlib import suppress
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeGuard
+
+from macsim.errors import InputError
+from macsim.protocols.base import Protocol
+from macsim.protocols.registry import BUILT_IN
+from macsim.scenario.plugins.plugin_file import PluginFile, describe_failure
+from macsim.scenario.reading.files import resolve
+from macsim.scenario.reading.spelling import choose, match, quoted, unknown
+
+ENTRY_POINT_GROUP = "macsim.protocols"
+
+
+def available_protocols() -> dict[str, type[Protocol]]:
+    """The built-in and installed protocols. One that fails to load is left out; naming it shows why."""
+    found = {}
+    for name, target in _registered().items():
+        with suppress(ValueError):
+            found[name] = _load(target)
+    return found
+
+
+def find_protocol(reference: str, folder: Path) -> type[Protocol]:
+    """The class that a scenario in `folder` means by `reference`."""
+    try:
+        if name := registered_name(reference):
+            return _load(BUILT_IN.get(name) or _registered()[name])
+        return _load(reference.strip(), folder)
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def protocols_in(file: Path) -> list[type[Protocol]]:
+    """The protocols that a Python file defines, without those that it imports or leaves unfinished."""
+    try:
+        return list(_defined_in(PluginFile.read(file.absolute()).module()).values())
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def registered_name(reference: str) -> str | None:
+    """The canonical spelling of a protocol's name, or None if `reference` points at a file or module."""
+    if ":" in reference or reference.strip().endswith(".py"):
+        return None
+    # The built-in ones first, since looking through the installed packages takes time.
+    return match(reference, BUILT_IN) or choose("protocol", reference, _registered())
+
+
+def built_in_name(cls: type) -> str | None:
+    for name, target in BUILT_IN.items():
+        home, _, attribute = target.partition(":")
+        if getattr(sys.modules.get(home), attribute, None) is cls:
+            return name
+    return None
+
+
+def as_protocol(candidate: Any) -> type[Protocol]:
+    """`candidate`, if it is a class that can run."""
+    if not _is_protocol(candidate):
+        name = getattr(candidate, "__name__", None) or quoted(candidate)
+        raise ValueError(
+            f"{name} is not a protocol: that is a subclass of macsim.Protocol with a `run` method"
+        )
+    return candidate
+
+
+def _is_protocol(candidate: Any) -> TypeGuard[type[Protocol]]:
+    return (
+        isinstance(candidate, type) and issubclass(candidate, Protocol) and candidate.run is not Protocol.run
+    )
+
+
+def _registered() -> dict[str, str]:
+    installed = {
+        point.name: f"{point.module}:{point.attr}" for point in entry_points(group=ENTRY_POINT_GROUP)
+    }
+    return BUILT_IN | {name: at for name, at in sorted(installed.items()) if not match(name, BUILT_IN)}
+
+
+def _load(reference: str, folder: Path | None = None) -> type[Protocol]:
+    home, name = (reference, "") if reference.endswith(".py") else map(str.strip, reference.rsplit(":", 1))
+    file = resolve(home.removesuffix(".py") + ".py", folder) if folder else None
+    if file and (home.endswith(".py") or file.is_file()):
+        module = PluginFile.read(file).module()
+    else:
+        module = _import(home)
+    if not name:
+        example = next(iter(_defined_in(module)), "Class")
+        raise ValueError(f"name the class as well, as in {home}:{example}")
+    if not hasattr(module, name):
+        raise ValueError(f"{home}: {unknown('protocol class', name, _defined_in(module))}")
+    return as_protocol(getattr(module, name))
+
+
+def _import(name: str) -> ModuleType:
+    try:
+        return import_module(name)
+    except (Exception, SystemExit) as error:
+        raise ValueError(describe_failure(error, f"cannot import {name!r}", name)) from error
+
+
+def _defined_in(module: ModuleType) -> dict[str, type[Protocol]]:
+    return {
+        name: value
+        for name, value in vars(module).items()
+        if _is_protocol(value) and value.__module__ == module.__name__ and value.__name__ == name
+    }

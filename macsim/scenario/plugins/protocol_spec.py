@@ -1,0 +1,143 @@
+"""A protocol with its options, packed so that a process without our disk can build it."""
+
+import inspect
+import pickle
+import sys
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import cloudpickle
+
+from macsim.atomic import replacing
+from macsim.protocols.base import Protocol
+from macsim.scenario.plugins.fingerprint import digest, is_library
+from macsim.scenario.plugins.lookup import built_in_name
+from macsim.scenario.plugins.plugin_file import PluginFile, plugin_file_of
+from macsim.scenario.reading.units import Scale
+
+_Recipe = tuple[type[Protocol] | tuple[PluginFile, str], dict[str, Any]]
+
+# Unpickling a class where it already lives would rewrite its methods, so each recipe is kept as it was.
+_recipes: dict[bytes, _Recipe] = {}
+
+
+@dataclass(frozen=True)
+class OptionFile:
+    path: Path
+    content: bytes = field(repr=False)
+
+    def on_disk(self) -> Path:
+        """The file itself if it is here and unchanged, and otherwise a copy."""
+        with suppress(OSError):
+            if self.path.read_bytes() == self.content:
+                return self.path
+        copy = Path(_scratch().name, digest(self.content), self.path.name)
+        if not copy.exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(copy) as scratch:
+                scratch.write_bytes(self.content)
+        return copy
+
+
+@dataclass(frozen=True)
+class ProtocolSpec:
+    name: str
+    options: dict[str, Any]
+    """As JSON values, defaults included."""
+    source_file: str | None
+    """The file that a plug-in's traceback frames show; None for a built-in protocol."""
+    fingerprint: str = field(repr=False)
+    _recipe: bytes = field(repr=False, compare=False)
+    _scale: Scale = field(repr=False, compare=False)
+    _files: Mapping[str, OptionFile] = field(repr=False, compare=False)
+
+    @classmethod
+    def pack(
+        cls,
+        name: str,
+        protocol: Protocol,
+        written: dict[str, Any],
+        scale: Scale,
+        files: Mapping[str, OptionFile],
+    ) -> "ProtocolSpec":
+        """`protocol` is what `validate` made of the `written` options, and `files` are those it names."""
+        kind = type(protocol)
+        plugin = plugin_file_of(kind)
+        recipe: _Recipe = ((plugin, kind.__name__) if plugin else kind, written)
+        packed = _pickled(recipe, kind)
+        _recipes[packed] = recipe
+        code = (kind.__name__, list(plugin.sources.values())) if plugin else kind
+        values = dict(protocol) | {option: file.content for option, file in files.items()}
+        return cls(
+            name,
+            {option: _as_json(protocol, attribute) for option, attribute in option_names(kind).items()},
+            None if built_in_name(kind) else plugin.path if plugin else _source_file(kind),
+            digest(code, values, own_package=kind.__module__),
+            packed,
+            scale,
+            files,
+        )
+
+    def build(self) -> Protocol:
+        """A new instance, in any process."""
+        if self._recipe not in _recipes:
+            _recipes[self._recipe] = pickle.loads(self._recipe)
+        home, written = _recipes[self._recipe]
+        kind = getattr(home[0].module(), home[1]) if isinstance(home, tuple) else home
+        paths = {option: file.on_disk() for option, file in self._files.items()}
+        return validate(kind, written, self._scale).model_copy(update=paths)
+
+
+def option_names(kind: type[Protocol]) -> dict[str, str]:
+    """From each option as scenarios write it to its attribute. They differ for an alias such as `lambda`."""
+    return {option.alias or attribute: attribute for attribute, option in kind.model_fields.items()}
+
+
+def validate(kind: type[Protocol], options: dict[str, Any], scale: Scale) -> Protocol:
+    return kind.model_validate(options, context={"to_slots": scale.slots})
+
+
+def _pickled(recipe: _Recipe, kind: type[Protocol]) -> bytes:
+    """Users' classes go by value where they can, since a worker may not be able to import them."""
+    homes = {base.__module__ for base in kind.__mro__ if issubclass(base, Protocol)}
+    homes -= cloudpickle.list_registry_pickle_by_value()
+    modules = [sys.modules[name] for name in homes if name in sys.modules and not name.startswith("macsim.")]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        with suppress(TypeError, pickle.PicklingError):
+            return bytes(cloudpickle.dumps(recipe))
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    try:
+        return bytes(cloudpickle.dumps(recipe))
+    except (TypeError, pickle.PicklingError) as error:
+        raise ValueError(f"{kind.__name__} uses something that cannot be sent to a worker: {error}") from None
+
+
+def _as_json(protocol: Protocol, option: str) -> Any:
+    try:
+        return protocol.model_dump(mode="json", include={option}, warnings=False).get(option)
+    except ValueError:  # a function, say, passed from Python
+        return repr(getattr(protocol, option))
+
+
+def _source_file(kind: type[Protocol]) -> str:
+    """The file of the first method that is the user's own, for a class that only adds to ours."""
+    methods = (
+        member for base in kind.__mro__ for member in vars(base).values() if inspect.isfunction(member)
+    )
+    own = (method for method in methods if not is_library(method.__module__, kind.__module__))
+    return inspect.getfile(next(own, kind.run))
+
+
+@cache
+def _scratch() -> TemporaryDirectory[str]:
+    """Removed when the process ends."""
+    return TemporaryDirectory(prefix="macsim-")

@@ -1,0 +1,120 @@
+"""Numbers and units as people write them. Every function raises ValueError with the cause."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+
+from macsim.scenario.reading.spelling import quoted
+
+NUMBER = re.compile(r"[-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?")
+DECIMAL_COMMA = re.compile(r"\s*[-+]?[\d.]+,\d")
+
+SECONDS = {
+    spelling: Decimal(size)
+    for size, spellings in {
+        "1e-9": "ns nanosecond nanoseconds",
+        "1e-6": "us μs usec microsecond microseconds",
+        "1e-3": "ms msec millisecond milliseconds",
+        "1": "s sec secs second seconds",
+        "60": "min minute minutes",
+        "3600": "h hour hours",
+    }.items()
+    for spelling in spellings.split()
+}
+_ONE = Decimal(1)
+_MEGABITS = {
+    prefix + spelling: Decimal(size)
+    for prefix, size in {"": "1e-6", "k": "1e-3", "m": "1", "g": "1e3"}.items()
+    for spelling in ("bps", "b/s", "bit/s", "bits/s")
+}
+_BYTES = {"": _ONE, "b": _ONE, "byte": _ONE, "bytes": _ONE, "kb": Decimal(1000), "kib": Decimal(1024)}
+_BYTES |= dict.fromkeys(("bit", "bits"), _ONE / 8)
+
+
+def comma_advice(text: str) -> str:
+    return f"{quoted(text)} has a decimal comma; write a point, as in 0.2, and no thousands separator"
+
+
+def number(value: object) -> float:
+    return _scaled(value, {"": _ONE}, "a number")
+
+
+def whole(value: object) -> int:
+    amount, unit = _split(value, "a whole number")
+    if unit or amount != amount.to_integral_value():
+        raise ValueError(f"expected a whole number, not {quoted(value)}")
+    return int(amount)
+
+
+def fraction(value: object) -> float:
+    return _scaled(value, {"": _ONE, "%": _ONE / 100}, "a fraction such as 0.02 or 2%")
+
+
+def seconds(value: object) -> float:
+    return _scaled(value, SECONDS, "a time with its unit, such as 9 us, 10 ms or 2.5 s")
+
+
+def megabits_per_second(value: object) -> float:
+    return _scaled(value, {"": _ONE, **_MEGABITS}, "a bit rate such as 6 Mbps")
+
+
+def octets(value: object) -> float:
+    return _scaled(value, _BYTES, "a size such as 1500 B")
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What turns times and bit rates into slots and packets."""
+
+    slot_seconds: float | None = None
+    payload_bytes: float | None = None
+
+    def slots(self, value: object) -> float:
+        expected = "a number of slots, or a time such as 2.5 s"
+        amount, unit = _split(value, expected)
+        if unit in SECONDS:
+            return float(amount * SECONDS[unit] / self._slot(value))
+        return _scaled(value, dict.fromkeys(("", "slot", "slots"), _ONE), expected)
+
+    def packets_per_slot(self, value: object) -> float:
+        expected = "a number of packets per slot, or a rate such as 500/s or 2 Mbps"
+        amount, unit = _split(value, expected)
+        if unit in _MEGABITS:
+            if self.payload_bytes is None:
+                raise ValueError(f"{quoted(value)} is a bit rate, which needs `phy` to give packets a size")
+            bits = amount * _MEGABITS[unit] * 1_000_000 * self._slot(value)
+            return float(bits / Decimal(8 * self.payload_bytes))
+        per = re.sub(r"^(packets?|pkts?)?(/|per)", "/", {"hz": "/s", "pps": "/s"}.get(unit, unit))
+        if per[:1] == "/" and per[1:] in SECONDS:
+            return float(amount * self._slot(value) / SECONDS[per[1:]])
+        if per in ("", "/slot"):
+            return float(amount)
+        raise ValueError(f"expected {expected}, not {quoted(value)}")
+
+    def _slot(self, value: object) -> Decimal:
+        if self.slot_seconds is None:
+            raise ValueError(f"{quoted(value)} needs slots to have a length: add `slot: 1 ms`, say, or `phy`")
+        return Decimal(str(self.slot_seconds))
+
+
+def _scaled(value: object, units: Mapping[str, Decimal], expected: str) -> float:
+    amount, unit = _split(value, expected)
+    if unit not in units:
+        raise ValueError(f"expected {expected}, not {quoted(value)}")
+    return float(amount * units[unit])
+
+
+def _split(value: object, expected: str) -> tuple[Decimal, str]:
+    """The amount and its unit. Decimal, so that 0.3 s is exactly 300 slots of 1 ms."""
+    text = str(value).strip()
+    if DECIMAL_COMMA.match(text):
+        raise ValueError(comma_advice(text))
+    found = NUMBER.match(text)
+    if not found or not math.isfinite(float(found[0])):
+        raise ValueError(f"expected {expected}, not {quoted(value)}")
+    unit = "".join(text[found.end() :].split())
+    if re.fullmatch(r"[kKMG]?B(ps|/s)", unit):
+        raise ValueError(f"{quoted(value)} reads as bytes per second; write bits, as in 6 Mbps")
+    return Decimal(found[0]), unit.casefold()

@@ -1,0 +1,58 @@
+import pytest
+
+from macsim import InputError
+from macsim.check import rules
+from macsim.protocols.registry import BUILT_IN
+from macsim.protocols.splitting.stack import Stack
+from macsim.scenario import find_protocol
+from macsim.study import watchdog
+from tests.study.support import FIRST_LINE, write_plugin
+
+SEND = "packet = yield terminal.next_packet(); yield terminal.skip_slots(); yield terminal.send(packet)"
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_built_in_protocols_keep_the_rules(name, tmp_path):
+    assert [one for one in rules.check(find_protocol(name, tmp_path)) if one.failure or one.refusal] == []
+
+
+@pytest.mark.parametrize(
+    ("body", "line", "cause"),
+    [
+        (SEND, -1, "packets on a nearly idle channel"),
+        (f"while True:\n    {SEND}\n    terminal.skip_slots(3)", 2, "without a `yield`"),
+        (f"while True:\n    {SEND}\n    yield terminal.backoff(0.5)", 2, "whole number"),
+        ("while not (yield terminal.listen()): pass", 0, "not true or false"),
+        ("yield terminal.send(terminal.next_packet())", 0, "an event, not a packet"),
+        ("self.window = yield terminal.next_packet()", 0, "local variables"),
+        ("while True: yield terminal.wait(1)", 0, "time does not pass"),
+        ("while True:\n    yield terminal.next_packet()\n    terminal.queue.popleft()", 2, "Only read"),
+        (
+            f"while True:\n    {SEND}\n    yield terminal.skip_slots(random.randrange(4))",
+            2,
+            "one seed differ",
+        ),
+    ],
+)
+def test_a_broken_rule_is_found_at_its_line(tmp_path, monkeypatch, body, line, cause):
+    monkeypatch.setattr(watchdog, "PATIENCE", 0.5)
+    *_, last = rules.check(find_protocol(write_plugin(tmp_path, body), tmp_path))
+    assert cause in last.failure.cause
+    assert last.failure.place.line == FIRST_LINE + line
+
+
+def test_a_network_that_the_protocol_declines_is_skipped():
+    class Small(Stack):
+        def check(self, terminals, timing):
+            if terminals > 10:
+                raise ValueError("too many")
+
+    assert [verdict.rule for verdict in rules.check(Small) if verdict.refusal] == ["survives a crowd"]
+
+
+def test_a_protocol_that_needs_an_option_cannot_be_checked():
+    class Needy(Stack):
+        size: int
+
+    with pytest.raises(InputError, match=r"default options.*size"):
+        list(rules.check(Needy))

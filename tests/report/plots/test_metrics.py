@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+
+from macsim.report.drawing.style import INK, line_styles
+from macsim.report.plots.metrics import DELAY, DROPPED, THROUGHPUT, metric_plot
+from tests.report.pictures import WIFI, legend, lines, rows, titles
+
+STACK = line_styles(["stack"])["stack"]
+
+
+def test_a_numeric_sweep_shows_the_summarys_means_and_intervals_in_order(study):
+    swept = study(sweep={"traffic.rate": [0.06, 0.02, 0.04]})
+    [axes] = metric_plot(swept, THROUGHPUT).figure.axes
+    summary = swept.results.summary.query("protocol == 'stack'").sort_values("traffic.rate")
+    [means] = lines(axes, color=STACK.colour, marker=STACK.marker)
+    [bars] = lines(axes, color=STACK.colour, marker="_")
+    assert means == pytest.approx(summary[["traffic.rate", "throughput"]].to_numpy())
+    assert bars[1::3, 1] - bars[0::3, 1] == pytest.approx(2 * summary["throughput_ci"].to_numpy())
+    assert axes.get_xlabel() == "Arrival rate (packets per slot)"
+    assert axes.get_ylim()[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("metric", "label", "column"),
+    [(THROUGHPUT, "Throughput (Mb/s)", "throughput_mbps"), (DELAY, "Mean delay (ms)", "delay_mean_ms")],
+)
+def test_a_physical_layer_gives_physical_units(study, metric, label, column):
+    wifi = study(**WIFI, protocols=["stack"])
+    [axes] = metric_plot(wifi, metric).figure.axes
+    [dot] = lines(axes, marker=STACK.marker)
+    assert axes.get_xlabel() == label
+    assert dot[0, 0] == pytest.approx(wifi.results.summary[column][0])
+
+
+def test_an_overloaded_delay_is_hollow_has_no_interval_and_gets_a_log_axis(study):
+    plot = metric_plot(study(duration=3000, protocols=["stack"], sweep={"traffic.rate": [0.02, 0.3]}), DELAY)
+    [axes] = plot.figure.axes
+    [hollow] = lines(axes, markerfacecolor="white")
+    [bars] = lines(axes, marker="_")
+    assert hollow[:, 0].tolist() == [0.3]
+    assert set(bars[np.isfinite(bars[:, 1]), 0]) == {0.02}
+    assert legend(plot) == ["stack", "overloaded"]
+    assert axes.get_yscale() == "log"
+
+
+def test_one_replication_has_no_bars_and_promises_none(study):
+    plot = metric_plot(study(replications=1, sweep={"terminals": [2, 3]}), THROUGHPUT)
+    assert not lines(plot.figure.axes[0], marker="_")
+    assert "interval" not in plot.caption
+
+
+def test_no_traffic_makes_up_no_delay(study):
+    [axes] = metric_plot(study(traffic={"model": "poisson", "rate": 0}), DELAY).figure.axes
+    assert not lines(axes, marker=STACK.marker)
+    assert [text.get_text() for text in axes.texts] == ["nothing was measured"]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "expected"),
+    [
+        ({}, ["stack", "tdma"]),
+        ({"terminals": [4]}, ["stack", "tdma"]),
+        ({"topology": ["hidden-pair", "exposed-pair"]}, ["hidden-pair", "exposed-pair"]),
+        ({"stack.burst": [False, True]}, ["stack.burst = false", "stack.burst = true"]),
+        ({"queue_limit": [1, None]}, ["queue_limit = 1", "queue_limit = none"]),
+    ],
+)
+def test_without_numbers_to_sweep_each_protocol_or_word_gets_a_row(study, sweep, expected):
+    [axes] = metric_plot(study(sweep=sweep), THROUGHPUT).figure.axes
+    assert rows(axes) == expected
+
+
+def test_a_second_key_gives_panels_on_one_scale(study):
+    plot = metric_plot(study(sweep={"terminals": [2, 8], "traffic.rate": [0.02, 0.04, 0.06]}), DELAY)
+    assert titles(plot) == ["terminals = 2", "terminals = 8"]
+    assert len({axes.get_ylim() for axes in plot.figure.axes}) == 1
+
+
+def test_a_lone_protocol_gets_a_line_for_each_value_of_the_second_key(study):
+    sweep = {"terminals": [2, 8], "traffic.rate": [0.02, 0.04, 0.06]}
+    plot = metric_plot(study(protocols=["tdma"], sweep=sweep), DELAY)
+    assert (titles(plot), legend(plot)) == (["tdma"], ["terminals = 2", "terminals = 8"])
+
+
+def test_an_overlay_is_drawn_once_and_only_on_its_own_metric(study):
+    swept = study(sweep={"traffic.rate": [0.02, 0.04]}, overlay=["offered-load", "bianchi"])
+    plot = metric_plot(swept, THROUGHPUT)
+    [ceiling] = lines(plot.figure.axes[0], color=INK)
+    assert ceiling[:, 1] == pytest.approx([0.06, 0.12])
+    assert legend(plot) == ["stack", "tdma", "offered load"]
+    assert legend(metric_plot(swept, DELAY)) == ["stack", "tdma"]
+
+
+def test_drops_are_a_share_of_the_packets_generated(study):
+    lossy = study(protocols=["stack"], queue_limit=1, traffic={"model": "poisson", "rate": 0.3})
+    [dot] = lines(metric_plot(lossy, DROPPED).figure.axes[0], marker=STACK.marker)
+    runs = lossy.results.runs
+    assert dot[0, 0] == pytest.approx(100 * runs["dropped"].sum() / runs["generated"].sum())
+    assert "Dropped packets are left out" in metric_plot(lossy, DELAY).caption

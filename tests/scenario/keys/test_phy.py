@@ -1,0 +1,66 @@
+import pytest
+
+from macsim.network.faults import Faults
+from macsim.network.timing import ofdm_phy
+
+FHSS = (
+    "phy: {standard: custom, data_rate: 1 Mbps, payload: 8184 bits, data: 8584 us, ack: 240 us, rts: 288 us, "
+    "cts: 240 us, sifs: 28 us, difs: 128 us, backoff_slot: 50 us}"
+)
+
+
+def test_a_slot_length_lets_lengths_be_times(read):
+    setup = read("slot: 1 ms\nduration: 2.5 s\nwarmup: 300ms\npacket_slots: 1.5").cases[0].setup
+    assert (setup.duration, setup.warmup, setup.timing.slot_seconds) == (2500, 300, 0.001)
+    assert setup.timing.packet == 1.5 * setup.timing.slot
+
+
+def test_802_11a_sets_every_duration(read):
+    setup = (
+        read("phy: {standard: 802.11A, data_rate: 54Mb/s, payload: 100 B}\nduration: 1.28 s").cases[0].setup
+    )
+    assert (setup.timing, setup.duration) == (ofdm_phy(54, 100), 10_000)
+
+
+def test_a_custom_phy_gives_bianchis_timings(read):
+    timing = read(FHSS).cases[0].setup.timing
+    assert timing.payload == pytest.approx(8_184_000)
+    assert (timing.data, timing.slot, timing.eifs) == (8_584_000, 584_000, 396_000)
+
+
+def test_the_channel_sets_faults_and_rounds(read):
+    text = "channel: {feedback_error: 1%, feedback_scope: Terminal, packet_loss: 0.2, idle_slots: 0.1, "
+    setup = read(text + "success_slots: 2, collision_slots: 3, propagation: 0.01}").cases[0].setup
+    timing = setup.timing
+    assert setup.faults == Faults(0.01, True, 0.2)
+    lengths = (timing.idle, timing.success, timing.collision, timing.propagation)
+    assert lengths == tuple(map(timing.ticks, (0.1, 2, 3, 0.01)))
+
+
+def test_an_idle_round_can_last_one_backoff_slot(read):
+    assert read("phy: 802.11a\nchannel: {idle_slots: backoff}").cases[0].setup.timing.idle == 9000
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("slot: 1", "slot: expected a time with its unit"),
+        ("slot: 1 ms\nphy: 802.11a", "cannot go with `phy`"),
+        ("packet_slots: 3\nphy: 802.11a", "cannot go with `phy`"),
+        ("packet_slots: 1e-7", "shorter than one tick"),
+        ("phy: {data_rate: 11 Mbps}", "has the rates 6, 9,"),
+        ("phy: {payload: 5000 B}", "1 to 4059"),
+        (FHSS.replace("8584 us", "400 us"), "shorter than the 8184 us"),
+        ("channel: {packet_loss: 1.5}", "less than or equal to 1"),
+        ("channel: {success_slots: 1e-9}", "shorter than one tick"),
+        ("channel: {propagation: 1.5}", "at most one slot"),
+        ("channel: {propagation: 0.6}\npacket_slots: 0.5", "at most one packet"),
+        ("channel: {idle_slots: bakoff}", "channel.idle_slots: expected a number of slots"),
+        ("channel: {idle_slots: backoff}", "needs `phy`"),
+        ("channel: {idle_slots: backoff}\nphy: 802.11a\ntopology: hidden-pair", "terminals 0 and 1 do not"),
+    ],
+)
+def test_impossible_timings_are_refused(refusal, text, cause):
+    message = refusal(text)
+    assert message.startswith("study.yaml:1: ")
+    assert cause in message

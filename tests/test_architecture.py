@@ -1,4 +1,9 @@
 import ast
+import inspect
+import re
+from collections import Counter
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -14,6 +19,7 @@ MAY_IMPORT = {
     "protocols": ("macsim.network", "macsim.policy"),
     "scenario": ("macsim.network", "macsim.protocols"),
     "study": ("macsim.scenario", "macsim.network", "macsim.protocols.base"),
+    "check": ("macsim.study", "macsim.scenario", "macsim.network", "macsim.protocols.base"),
     "report": ("macsim.study.results",),
 }
 HOMES = {"simpy": {"network", "protocols", "study"}, "numba": {"solver"}, "matplotlib": {"report"}}
@@ -41,10 +47,65 @@ def test_built_in_protocols_use_only_what_a_plug_in_gets():
     for file in (PACKAGE / "protocols").rglob("*.py"):
         if file.name != "base.py":
             assert not [name for name in imports(file) if name.startswith("macsim.network")], file
+
+
+def import_graph(package):
+    """From each module of a package to those of the package that it imports."""
+    files = {
+        ".".join(file.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__"): file
+        for file in package.rglob("*.py")
+    }
+    return {
+        module: {name if name in files else name.rpartition(".")[0] for name in imports(file)} & files.keys()
+        for module, file in files.items()
+    }
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = import_graph(PACKAGE)
+    del graph["macsim"]  # the public names, which protocols import and which are loaded on first use
+    assert "macsim.network.world" in TopologicalSorter(graph).static_order()
+
+
+def test_a_circle_is_found_under_type_checking_too(tmp_path):
+    (tmp_path / "net").mkdir()
+    (tmp_path / "net/world.py").write_text("from net import cell")
+    (tmp_path / "net/cell.py").write_text("if TYPE_CHECKING:\n    from net.world import World")
+    with pytest.raises(CycleError):
+        TopologicalSorter(import_graph(tmp_path / "net")).prepare()
+
+
+def test_nothing_in_the_network_imports_the_world():
+    graph = import_graph(PACKAGE)
+    users = [module for module, imported in graph.items() if "macsim.network.world" in imported]
+    assert users and not [module for module in users if module.startswith("macsim.network")]
+
+
+def test_no_module_reaches_into_anothers_underscored_attributes():
+    of_simpy = {"_ok", "_value", "_defused", "_now", "_eid", "_resume", "_generator", "_active_proc"}
+    of_python = {"_make", "_fields", "_replace", "_asdict", "_current_frames", "_exit"}
+    for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "network/clock.py"}:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.endswith("__"):
-                assert ast.unparse(node.value) == "self", f"{file}:{node.lineno}"
+                own = ast.unparse(node.value) in ("self", "cls") and node.attr not in of_simpy
+                assert own or node.attr in of_python, f"{file}:{node.lineno}"
+        assert not [name for name in imports(file) if re.search(r"\._[a-z]", name, re.IGNORECASE)], file
 
 
-def test_every_public_name_can_be_imported():
-    assert all(getattr(macsim, name) is not None for name in macsim.__all__)
+def test_no_folder_holds_more_than_16_modules():
+    modules = Counter(file.parent for file in PACKAGE.rglob("*.py") if file.stem != "__init__")
+    assert [folder for folder, count in modules.items() if count > 16] == []
+
+
+@pytest.mark.parametrize("name", macsim.__all__)
+def test_every_public_class_and_method_has_a_docstring(name):
+    public = getattr(macsim, name)
+    if not getattr(public, "__module__", "").startswith("macsim"):
+        assert public is not None
+        return
+    own = (base for base in getattr(public, "__mro__", ()) if base.__module__.startswith("macsim"))
+    members = [member for base in own for key, member in vars(base).items() if not key.startswith("_")]
+    methods = [
+        one for one in members if inspect.isfunction(one) or isinstance(one, property | cached_property)
+    ]
+    assert [one for one in (public, *methods) if not one.__doc__] == []

@@ -1,15 +1,14 @@
 """A study's summary, for the terminal."""
 
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import typer
 
 from macsim.api import REPORT
 from macsim.cli.text import print_table, printable
+from macsim.report.wording import estimate
 from macsim.study.results import Results
 
 _MOST_ROWS = 200
@@ -51,7 +50,10 @@ def _print_rows(results: Results, rows: list[_Record]) -> None:
             [
                 row["protocol"],
                 *(", ".join(_value(row[key]) for key in results.swept) for _ in swept),
-                *(_estimate(row[metric], row[f"{metric}_ci"]) for metric in metrics),
+                *(
+                    " ± ".join(filter(None, estimate(row[name], row[f"{name}_ci"]))) or "-"
+                    for name in metrics
+                ),
                 _flags(row),
             ]
             for row in rows
@@ -61,14 +63,6 @@ def _print_rows(results: Results, rows: list[_Record]) -> None:
 
 def _value(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _estimate(mean: float, half_width: float) -> str:
-    """Three figures or more of the mean, and its interval to the same place."""
-    if pd.isna(mean):
-        return "-"
-    places = max(0, 2 - math.floor(math.log10(mean))) if mean else 0
-    return f"{mean:.{places}f}" + ("" if pd.isna(half_width) else f" ± {half_width:.{places}f}")
 
 
 def _flags(row: _Record) -> str:

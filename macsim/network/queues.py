@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from simpy import Event
 
@@ -12,10 +13,11 @@ from macsim.network.setup import Setup
 from macsim.network.traffic import Saturated
 
 
+@dataclass(slots=True)
 class Backlog:
     """The packets that a cell's terminals hold. Only shortcuts may look at it, never protocols."""
 
-    packets = 0
+    packets: int = 0
     on_arrival: Event | None = None
 
 

@@ -66,44 +66,22 @@ def abstract(packet_slots: float = 3, slot_seconds: float | None = None) -> Timi
     )
 
 
-def custom_phy(
-    *,
-    data_rate: float,
-    payload_bytes: float,
-    data: float,
-    ack: float,
-    rts: float,
-    cts: float,
-    sifs: float,
-    difs: float,
-    backoff_slot: float,
-    eifs: float | None = None,
-    reply_timeout: float | None = None,
-) -> Timing:
-    """A physical layer from its data rate in bit/s and its durations in seconds."""
-
-    def ticks(seconds: float) -> int:
-        return round(seconds * _TICKS_PER_SECOND)
-
-    slot = ticks(rts) + ticks(cts) + 2 * ticks(sifs)
+def custom_phy(*, data_rate: float, payload_bytes: float, **seconds: float) -> Timing:
+    """A physical layer from its data rate in bit/s, and its frames and gaps under their names in `Timing`."""
+    seconds.setdefault("eifs", seconds["sifs"] + seconds["ack"] + seconds["difs"])
+    seconds.setdefault("reply_timeout", seconds["sifs"] + seconds["backoff_slot"])
+    ticks = {name: round(duration * _TICKS_PER_SECOND) for name, duration in seconds.items()}
+    slot = ticks["rts"] + ticks["cts"] + 2 * ticks["sifs"]
     return Timing(
         slot=slot,
-        packet=ticks(data) + ticks(ack) + 2 * ticks(sifs),
+        packet=ticks["data"] + ticks["ack"] + 2 * ticks["sifs"],
         payload=8 * payload_bytes / data_rate * _TICKS_PER_SECOND,
         idle=slot,
         success=slot,
         collision=slot,
-        rts=ticks(rts),
-        cts=ticks(cts),
-        data=ticks(data),
-        ack=ticks(ack),
-        sifs=ticks(sifs),
-        difs=ticks(difs),
-        eifs=ticks(sifs + ack + difs if eifs is None else eifs),
-        backoff_slot=ticks(backoff_slot),
-        reply_timeout=ticks(sifs + backoff_slot if reply_timeout is None else reply_timeout),
         slot_seconds=slot / _TICKS_PER_SECOND,
         data_rate=data_rate,
+        **ticks,
     )
 
 

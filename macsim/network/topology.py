@@ -24,11 +24,8 @@ class Topology:
 
     def unreachable(self) -> list[int]:
         """The terminals that do not hear their own receiver."""
-        return [
-            terminal
-            for terminal, receiver in enumerate(self.receiver_of)
-            if self.terminals + receiver not in self.hears[terminal]
-        ]
+        links = enumerate(self.receiver_of)
+        return [terminal for terminal, own in links if self.terminals + own not in self.hears[terminal]]
 
     @cached_property
     def members(self) -> list[list[int]]:

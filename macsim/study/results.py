@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Any, overload
+from typing import Any
 
 import pandas as pd
 
@@ -20,7 +20,11 @@ _TEXT_COLUMNS = ("protocol", "kind", "outcome")
 
 
 class Results:
-    """A study's tables, as pandas DataFrames."""
+    """A study's tables, as `macsim.run` and `macsim.open_results` give them.
+
+    `summary` has a row for each protocol and sweep point, `runs` one for each run, and `timeseries` and
+    `delays` the detail of each run. All are pandas DataFrames: `results.summary["throughput"]`.
+    """
 
     def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
         self.folder = folder
@@ -54,7 +58,7 @@ class Results:
 
 
 def open_results(folder: str | os.PathLike[str]) -> Results:
-    """Open the folder that a study wrote."""
+    """Open the folder that a study wrote, as in `macsim.open_results("results/quickstart").summary`."""
     folder = Path(folder).expanduser().absolute()
     return Results(folder, read_manifest(folder))
 
@@ -85,25 +89,19 @@ def find_manifest(folder: Path) -> dict[str, Any] | None:
     return manifest
 
 
-@overload
-def read_table(path: Path, *, chunksize: None = None) -> pd.DataFrame: ...
-@overload
-def read_table(path: Path, *, chunksize: int) -> Iterator[pd.DataFrame]: ...
-def read_table(path: Path, *, chunksize: int | None = None) -> pd.DataFrame | Iterator[pd.DataFrame]:
-    """One of a result folder's CSV files, whole or in chunks of rows.
+def read_table(path: Path) -> pd.DataFrame:
+    [table] = read_chunks(path, None)
+    return table
+
+
+def read_chunks(path: Path, chunksize: int | None) -> Iterator[pd.DataFrame]:
+    """One of a result folder's CSV files, so many rows at a time.
 
     Labels come back as they were given. A swept key with any text among its values is text throughout.
     """
     cases = read_manifest(path.parent)["cases"]
     swept_text = {key for case in cases for key, value in case["point"].items() if isinstance(value, str)}
-    chunks = _chunks(path, {*_TEXT_COLUMNS, *swept_text}, chunksize)
-    if chunksize:
-        return chunks
-    [table] = chunks
-    return table
-
-
-def _chunks(path: Path, text_columns: set[str], chunksize: int | None) -> Iterator[pd.DataFrame]:
+    text_columns = {*_TEXT_COLUMNS, *swept_text}
     try:
         with pd.read_csv(
             path,

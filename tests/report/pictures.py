@@ -6,7 +6,7 @@ WIFI = {"phy": {"standard": "802.11a", "data_rate": "6 Mbps"}, "traffic": {"mode
 
 
 def legend(plot):
-    return [text.get_text() for text in plot.figure.texts]
+    return [text.get_text() for key in plot.figure.legends for text in key.get_texts()]
 
 
 def rows(axes):

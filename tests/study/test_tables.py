@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import macsim
 from macsim.network.records.result import QUANTILES
 from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
-from macsim.study.results import read_table
+from macsim.study.results import read_chunks
 from tests.study.support import ALOHA, scenario, write_plugin
 
 KEYS = ["protocol", "traffic.rate", "replication"]
@@ -59,7 +59,7 @@ def test_no_traffic_gives_no_made_up_delay(results):
 
 
 def test_chunks_add_up_to_the_whole_table(results):
-    chunks = list(read_table(results.folder / "channel.csv", chunksize=100))
+    chunks = list(read_chunks(results.folder / "channel.csv", 100))
     assert len(chunks) > 1
     assert list(pd.concat(chunks)["outcome"]) == list(results.channel["outcome"])
 
@@ -96,7 +96,7 @@ def test_a_plugins_counters_are_columns_even_if_named_like_a_swept_key(tmp_path)
 def test_a_swept_key_with_a_word_among_its_values_is_text_in_every_chunk(tmp_path):
     swept = scenario(protocols=["reservation"], sweep={"reservation.frame": [10, "dynamic"]}, replications=1)
     [key] = macsim.run(swept, out=tmp_path, report=False).swept
-    assert [chunk[key].item() for chunk in read_table(tmp_path / "runs.csv", chunksize=1)] == [
+    assert [chunk[key].item() for chunk in read_chunks(tmp_path / "runs.csv", 1)] == [
         "10",
         "dynamic",
     ]

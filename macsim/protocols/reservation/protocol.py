@@ -1,9 +1,9 @@
 """The protocol's options, and a terminal's life under it."""
 
 from pathlib import Path
-from typing import ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import model_validator
 
 from macsim import Cell, Field, Packet, Process, Protocol, Slots, Terminal, Timing
 from macsim.policy import server
@@ -20,28 +20,14 @@ class Reservation(Protocol):
 
     policy: Literal["auto", "binary-tree"] | Path = Field("auto", union_mode="left_to_right")
     """auto (learned tables, and windows for many terminals), binary-tree, or a file from `macsim train`."""
-    frame: Literal["dynamic"] | Slots = "dynamic"
-    """dynamic, or the slots from one reservation to the next."""
+    frame: Literal["dynamic"] | Annotated[Slots, Field(ge=2)] = "dynamic"
+    """dynamic, or the slots (2 or more) from one reservation to the next."""
     finish_slots: Slots = Field(1, ge=0)
     """The length of a finish signal; 0 if the data's header says where a turn ends."""
-    activity: Literal["auto", "estimate"] | float = "auto"
+    activity: Literal["auto", "estimate"] | Annotated[float, Field(ge=0, le=1)] = "auto"
     """The share of terminals taken to be active. auto uses the rate if it is steady, else estimates."""
     rts_cts: bool = False
     """Exchange RTS and CTS before the data, for cells that overlap."""
-
-    @field_validator("frame")
-    @classmethod
-    def _frame_holds_a_reservation(cls, frame: str | float) -> str | float:
-        if isinstance(frame, float) and frame < 2:
-            raise ValueError("a fixed frame must last at least 2 slots")
-        return frame
-
-    @field_validator("activity")
-    @classmethod
-    def _activity_is_a_share(cls, activity: str | float) -> str | float:
-        if isinstance(activity, float) and not 0 <= activity <= 1:
-            raise ValueError("an activity lies between 0 and 1")
-        return activity
 
     @model_validator(mode="after")
     def _deferral_needs_dynamic_frames(self) -> Self:

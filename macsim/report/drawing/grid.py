@@ -1,8 +1,4 @@
-"""A figure of a journal's width, with a legend above a grid of panels.
-
-Everything is placed in inches here, because matplotlib's layout engines and legends measure every text
-again for each file, and text is what takes the time.
-"""
+"""A figure of a journal's width, with a legend above a grid of panels."""
 
 import io
 import math
@@ -11,13 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patches import Rectangle
+from matplotlib.patches import Patch
 from matplotlib.textpath import text_to_path
 
 from macsim.report.drawing.style import FAINT, TEXT_SIZE, Use
@@ -29,11 +26,9 @@ DPI = 300
 LegendEntry = tuple[str, Mapping[str, Any]]
 """An entry of a legend: a name, and the properties of its line or patch."""
 
-_LINE = 0.16  # of text
-_EDGE = 0.06
-_LEFT, _RIGHT, _BELOW, _BETWEEN = 0.56, 0.2, 0.4, 0.3  # margins of the panels
+_LINE, _MARGIN = 0.17, 0.5  # inches that a line of text takes, and an axis with its label
+_SAMPLE = 0.45  # inches beside each name in a legend
 _BOX = 0.34  # half the height of a box, in rows
-_LINE_SAMPLE, _PATCH_SAMPLE, _KEY_GAP = 0.26, 0.14, 0.13
 
 
 @dataclass(frozen=True)
@@ -48,6 +43,7 @@ class Plot:
     def png(self) -> bytes:
         file = io.BytesIO()
         FigureCanvasAgg(self.figure).print_png(file, pil_kwargs={"compress_level": 3})  # type: ignore[no-untyped-call]
+        self.figure.set_layout_engine(None)  # laying it out is slow, and once is enough
         return file.getvalue()
 
     @property
@@ -80,50 +76,29 @@ class PanelGrid:
         columns = 2 if len(titles) == 4 else min(3, len(titles))
         lines = math.ceil(len(titles) / columns)
         rows = [plain(row) for row in rows]
-        left, below = (_RIGHT, _EDGE) if bare else (_LEFT, _BELOW)
-        if rows:
-            left = max(map(text_width, rows)) + 2 * _EDGE
+        left = max(map(text_width, rows), default=_MARGIN)
         width = TWO_COLUMNS if wide or columns > 1 or left > ONE_COLUMN / 2 else ONE_COLUMN
-        self.panel_width = (width - left - _RIGHT - (columns - 1) * _BETWEEN) / columns
-        panel_height = panel_height or len(rows) * row_height or (2.0 if columns < 3 else 1.8)
-        headings = [_wrapped(title, self.panel_width + _BETWEEN / 2) for title in titles]
-        above = _EDGE + _LINE * max(len(heading) for heading in headings)
-        pitch = above + panel_height + below
-        places = _flow(legend, min(left, _LEFT), width - _EDGE)
-        legend_height = _LINE * len({line for _, line in places})
-        height = _EDGE + legend_height + lines * pitch
-
-        self.figure = Figure((width, height), dpi=DPI)
-        for key, (x, line) in zip(legend, places, strict=True):
-            self._add_entry(key, x, height - _EDGE - (line + 0.5) * _LINE)
-        self.panels: list[Axes] = []
-        for index, heading in enumerate(headings):
-            line, column = divmod(index, columns)
-            x, y = left + column * (self.panel_width + _BETWEEN), (lines - 1 - line) * pitch + below
-            axes = self.figure.add_axes(
-                (x / width, y / height, self.panel_width / width, panel_height / height)
-            )
-            axes.set_title("\n".join(heading), fontsize=TEXT_SIZE, pad=4)
-            axes.set_xlabel(x_label)
-            axes.set_ylabel("" if column else y_label)
-            axes.xaxis.set_label_coords(0.5, -0.22 / panel_height)
-            axes.yaxis.set_label_coords((_EDGE + 0.11 - _LEFT) / self.panel_width, 0.5)
-            axes.tick_params("y", labelleft=not column, left=not rows)
+        self.panel_width = (width - left) / columns - _LINE
+        """Roughly, in inches."""
+        headings = [_wrapped(title, self.panel_width) for title in titles]
+        names = [plain(name) for name, _ in legend]
+        key_lines, key_columns = _legend_shape(names, width)
+        pitch = panel_height or len(rows) * row_height or (2.0 if columns < 3 else 1.8)
+        pitch += _LINE * max(map(len, headings)) + (0 if bare else _MARGIN)
+        self.figure = Figure((width, key_lines * _LINE + lines * pitch), dpi=DPI, layout="constrained")
+        if legend:
+            samples = [
+                Patch(**looks) if "facecolor" in looks else Line2D([], [], **looks) for _, looks in legend
+            ]
+            self.figure.legend(samples, names, loc="outside upper center", ncols=key_columns)
+        self.panels = [self.figure.add_subplot(lines, columns, 1 + place) for place in range(len(titles))]
+        for place, (axes, heading) in enumerate(zip(self.panels, headings, strict=True)):
+            axes.set(title="\n".join(heading), xlabel=x_label, ylabel="" if place % columns else y_label)
+            axes.tick_params("y", labelleft=not place % columns, left=not rows)
             if rows:
-                axes.set_yticks(range(len(rows)), rows)
-                axes.set_ylim(len(rows) - 0.5, -0.5)
+                axes.set(yticks=range(len(rows)), yticklabels=rows, ylim=(len(rows) - 0.5, -0.5))
             if bare:
                 axes.set_axis_off()
-            self.panels.append(axes)
-
-    def _add_entry(self, key: LegendEntry, x: float, y: float) -> None:
-        (name, looks), width, inches = key, _sample_width(key), self.figure.dpi_scale_trans
-        if "facecolor" in looks:
-            self.figure.add_artist(Rectangle((x, y - 0.05), width, 0.1, transform=inches, **looks))
-        else:
-            along = [x, x + width / 2, x + width]
-            self.figure.add_artist(Line2D(along, [y] * 3, markevery=[1], transform=inches, **looks))
-        self.figure.text(x + width + _EDGE, y - 0.035, plain(name), transform=inches)
 
 
 def add_boxes(axes: Axes, boxes: Iterable[tuple[float, float, float]], use: Use) -> None:
@@ -147,20 +122,14 @@ def text_width(text: str, size: float = TEXT_SIZE) -> float:
     return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), ismath=False)[0] / 72
 
 
-def _sample_width(key: LegendEntry) -> float:
-    return _PATCH_SAMPLE if "facecolor" in key[1] else _LINE_SAMPLE
-
-
-def _flow(legend: Sequence[LegendEntry], left: float, right: float) -> list[tuple[float, int]]:
-    """Where each entry of a legend starts, and on which line: in aligned columns, on as few lines as fit."""
-    widths = [_sample_width(key) + _EDGE + text_width(plain(key[0])) + _KEY_GAP for key in legend]
-    for lines in range(1, len(legend) + 1):
-        count = math.ceil(len(legend) / lines)
-        columns = [max(widths[column::count]) for column in range(count)]
-        start = min(left, right + _KEY_GAP - sum(columns))
-        if start >= _EDGE or count == 1:
-            return [(max(start, _EDGE) + sum(columns[: n % count]), n // count) for n in range(len(legend))]
-    return []
+def _legend_shape(names: Sequence[str], width: float) -> tuple[int, int]:
+    """The fewest lines on which a legend fits, and its columns then."""
+    widths = [_SAMPLE + text_width(name) for name in names]
+    for lines in range(1, len(names)):
+        columns = np.array_split(widths, math.ceil(len(names) / lines))
+        if sum(map(max, columns)) <= width:
+            return lines, len(columns)
+    return len(names), 1
 
 
 def _wrapped(title: str, width: float) -> list[str]:

@@ -41,6 +41,9 @@ _SETTINGS = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.titley": 1.0,  # spares a search for the title's place
+    "axes.titlesize": TEXT_SIZE,
+    **{"legend.frameon": False, "legend.borderpad": 0, "legend.borderaxespad": 0.4},
+    **{"legend.columnspacing": 1, "legend.handletextpad": 0.5, "legend.labelspacing": 0.25},
     "grid.color": RULE,
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.1,

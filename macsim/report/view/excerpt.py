@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from macsim.report.view.cases import CaseView, StudyView
-from macsim.study.results import read_table
+from macsim.study.results import read_chunks
 
 _CHUNK = 20_000  # rows in memory at once
 _PIECE = 2_000  # rows of a run that are searched at a time
@@ -84,7 +84,7 @@ def _pieces(study: StudyView) -> Iterator[tuple[CaseView, int, pd.DataFrame]]:
     """Consecutive rows of one run at a time."""
     swept = study.results.swept
     cases = {study.identify(case.label, case.point): case for case in study.cases}
-    for chunk in read_table(study.results.folder / "channel.csv", chunksize=_CHUNK):
+    for chunk in read_chunks(study.results.folder / "channel.csv", _CHUNK):
         runs = chunk.groupby(["protocol", "replication", *swept], sort=False, dropna=False)
         for (label, replication, *values), rows in runs:
             case = cases[study.identify(label, dict(zip(swept, values, strict=True)))]

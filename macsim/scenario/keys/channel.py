@@ -8,13 +8,8 @@ from macsim.network.faults import Faults
 from macsim.network.timing import Timing, with_channel
 from macsim.network.topology import Topology
 from macsim.scenario.keys.phy import check_ticks
-from macsim.scenario.keys.section import (
-    Length,
-    PositiveLength,
-    Probability,
-    Section,
-    spelt,
-)
+from macsim.scenario.keys.section import Section
+from macsim.scenario.keys.values import Length, PositiveLength, Probability, spelt
 from macsim.scenario.reading.problems import Problem
 from macsim.scenario.reading.spelling import match
 

@@ -5,17 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from macsim.network.timing import OFDM_RATES, Timing, abstract, custom_phy, ofdm_phy
-from macsim.scenario.keys.section import (
-    Bytes,
-    Gap,
-    Megabits,
-    OrText,
-    PositiveAmount,
-    Seconds,
-    Section,
-    as_written,
-    one_of,
-)
+from macsim.scenario.keys.section import Section, as_written, one_of
+from macsim.scenario.keys.values import Bytes, Gap, Megabits, OrText, PositiveAmount, Seconds
 from macsim.scenario.reading.problems import Problem
 from macsim.scenario.reading.units import Scale
 
@@ -60,7 +51,7 @@ class CustomPhy(Section):
     """How long a sender waits for a CTS or an ACK to begin; by default sifs + backoff_slot."""
 
     def timing(self) -> Timing:
-        durations = self.model_dump(exclude={"standard", "data_rate", "payload"})
+        durations = self.model_dump(exclude={"standard", "data_rate", "payload"}, exclude_none=True)
         timing = custom_phy(data_rate=self.data_rate * 1e6, payload_bytes=self.payload, **durations)
         if round(timing.payload) > timing.data:
             needed = 8 * self.payload / self.data_rate

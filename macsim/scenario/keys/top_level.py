@@ -10,18 +10,10 @@ from macsim.network.setup import Setup
 from macsim.protocols.registry import BUILT_IN
 from macsim.scenario.keys.channel import Channel
 from macsim.scenario.keys.phy import Durations, check_ticks
-from macsim.scenario.keys.section import (
-    Count,
-    Length,
-    PositiveLength,
-    Precision,
-    Section,
-    Seed,
-    as_written,
-    spelt,
-)
+from macsim.scenario.keys.section import Section, as_written
 from macsim.scenario.keys.topology import Layout, build_topology
 from macsim.scenario.keys.traffic import Surroundings, TraceReader, TrafficModel
+from macsim.scenario.keys.values import Count, Length, PositiveLength, Precision, Seed, spelt
 from macsim.scenario.reading.problems import KeyPath, Problem, under
 
 MAX_CASES = 20_000

@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema, Wra
 
 from macsim.network.randomness import Purpose, scalar_stream
 from macsim.network.topology import Position, Topology, exposed_pair, from_links, from_positions, hidden_pair
-from macsim.scenario.keys.section import Number, PositiveAmount, Section, refuse_unknown
+from macsim.scenario.keys.section import Section, refuse_unknown
+from macsim.scenario.keys.values import Number, PositiveAmount
 from macsim.scenario.reading.problems import Problem
 from macsim.scenario.reading.spelling import choose, quoted
 

@@ -10,19 +10,8 @@ from pydantic import WithJsonSchema
 from macsim.network import traffic
 from macsim.network.timing import Timing
 from macsim.scenario.arrivals.trace import ArrivalTrace
-from macsim.scenario.keys.section import (
-    Amount,
-    Count,
-    Length,
-    OrText,
-    PositiveLength,
-    Rate,
-    Section,
-    Share,
-    Size,
-    as_written,
-    one_of,
-)
+from macsim.scenario.keys.section import Section, as_written, one_of
+from macsim.scenario.keys.values import Amount, Count, Length, OrText, PositiveLength, Rate, Share, Size
 from macsim.scenario.reading.problems import Problem, under
 
 MAX_PACKETS = 10**9  # in one run

@@ -14,7 +14,8 @@ def test_long_labels_neither_overlap_nor_leave_the_figure(panels):
     with house_style():
         grid = PanelGrid(["channel.feedback_error = 0.01, terminals = 50"] * panels, legend, "x", rows=names)
         renderer = FigureCanvasAgg(grid.figure).get_renderer()
-        texts = [*grid.figure.texts, *(axes.title for axes in grid.panels)]
+        grid.figure.draw(renderer)
+        texts = [*grid.figure.legends[0].get_texts(), *(axes.title for axes in grid.panels)]
         boxes = [text.get_window_extent(renderer) for text in (*texts, *grid.panels[0].get_yticklabels())]
     assert all(grid.figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))

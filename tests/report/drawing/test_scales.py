@@ -27,7 +27,7 @@ def test_a_sweep_is_logarithmic_if_its_values_go_by_ratios_and_always_shows_them
 
 
 def test_ticks_are_round_and_short(axes):
-    scales.linear(axes, "x", 0, 0.7)
+    scales.linear(axes, "x", 0, 0.4)
     scales.counts(axes, "y", 30_000, log=True)
-    assert [label.get_text() for label in axes.get_xticklabels()] == ["0", *(f"0.{n}" for n in range(1, 8))]
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["0", *(f"0.{n}" for n in range(1, 5))]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["0", "1", "10", "100", "1k", "10k"]

@@ -1,5 +1,5 @@
 from macsim.report.view import excerpt as excerpt
-from macsim.study.results import read_table
+from macsim.study.results import read_chunks
 
 TRACED = {"trace": ["channel"], "protocols": ["stack"], "replications": 1}
 
@@ -15,7 +15,7 @@ def test_a_long_trace_is_read_no_further_than_needed(study, monkeypatch):
     read = []
 
     def counting(path, chunksize):
-        for chunk in read_table(path, chunksize=chunksize):
+        for chunk in read_chunks(path, chunksize):
             read.append(len(chunk))
             yield chunk
 

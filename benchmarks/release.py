@@ -2,7 +2,7 @@
 
     python benchmarks/release.py [COMMIT]
 
-Two processes, one for each version, do the same runs by turns. The best time of each is compared.
+Two processes, one for each version, do the same runs by turns. The figure is the median of the ratios.
 """
 
 import argparse
@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 FIRST_RELEASE = "882f3b8"
@@ -27,8 +28,8 @@ PROTOCOLS = (
     *("framed-aloha", "tree", "fcfs", "tdma", "polling"),
 )
 NETWORKS = {
-    "5 terminals, load 0.75": {"terminals": 5, "duration": 30_000, "load": 0.75},
-    "10,000 terminals, load 0.15": {"terminals": 10_000, "duration": 50_000, "load": 0.15},
+    "5 terminals, load 0.75": {"terminals": 5, "duration": 10_000, "load": 0.75},
+    "10,000 terminals, load 0.15": {"terminals": 10_000, "duration": 30_000, "load": 0.15},
 }
 
 
@@ -52,20 +53,22 @@ def scenario(protocol: str, load: float, **keys: Any) -> dict[str, Any]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("commit", nargs="?", default=FIRST_RELEASE)
-    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--protocols", nargs="+", default=PROTOCOLS)
+    parser.add_argument("--rounds", type=int, default=25)
     arguments = parser.parse_args()
+    if hasattr(os, "sched_setaffinity"):  # cores differ from moment to moment, so both share one
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", arguments.commit], cwd=HERE.parent)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         now, then = Version(HERE.parent.resolve()), Version(Path(folder))
         print(f"| protocol | {' | '.join(NETWORKS)} |\n" + "| --- " * (len(NETWORKS) + 1) + "|")
-        for protocol in PROTOCOLS:
+        for protocol in arguments.protocols:
             ratios = []
             for network in NETWORKS.values():
                 keys = scenario(protocol, **network)
-                times = [(now.seconds(keys), then.seconds(keys)) for _ in range(arguments.rounds)]
-                ours, theirs = map(min, zip(*times, strict=True))
-                ratios.append(f"{ours / theirs:.2f}")
+                ratio = median(now.seconds(keys) / then.seconds(keys) for _ in range(arguments.rounds))
+                ratios.append(f"{ratio:.2f}")
             print(f"| `{protocol}` | {' | '.join(ratios)} |", flush=True)
 
 

@@ -42,13 +42,12 @@ def check(protocol: type[Protocol]) -> Iterator[Verdict]:
             continue
         result = _missing_yield(run) or _simulate(run)
         if isinstance(result, Failure):
-            verdict = Verdict(rule, result)
-        else:
-            generated, delivered, *_ = _counts(result)
-            failure = _balance(run, result) or judge(run, result)
-            verdict = Verdict(rule, failure, tally=f"{delivered} of {generated} packets delivered")
-        yield verdict
-        if verdict.failure:
+            yield Verdict(rule, result)
+            return
+        generated, delivered, *_ = _counts(result)
+        failure = _balance(run, result) or judge(run, result)
+        yield Verdict(rule, failure, tally=f"{delivered} of {generated} packets delivered")
+        if failure:
             return
     if len(refusals) == len(_RULES):
         raise InputError(f"{protocol.__name__} cannot be checked with its default options: {refusals[0]}")

@@ -109,8 +109,6 @@ def _choose(file: str, activity: float) -> tuple["Family", int]:
 
     if not 0 <= activity <= 1:
         raise InputError(f"--activity is a probability, from 0 to 1, and not {activity:g}.")
-    shipped = (
-        server.shipped(server.SHIPPED[file]) if file in server.SHIPPED and not Path(file).is_file() else None
-    )
-    family = shipped or server.load(file)
+    is_shipped = file in server.SHIPPED and not Path(file).is_file()
+    family = server.shipped(server.SHIPPED[file]) if is_shipped else server.load(file)
     return family, family.nearest(activity)

@@ -1,11 +1,10 @@
 """Printing what users wrote as they wrote it, never as markup or as a command to the terminal."""
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Mapping
-
     from rich.console import JustifyMethod
 
 
@@ -14,7 +13,7 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
-def print_table(columns: "Mapping[str, JustifyMethod]", rows: "Iterable[Iterable[str]]") -> None:
+def print_table(columns: Mapping[str, "JustifyMethod"], rows: Iterable[Iterable[str]]) -> None:
     """A table on standard output, as wide as the terminal, or 80 columns without one."""
     from rich.console import Console
     from rich.table import Column, Table

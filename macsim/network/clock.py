@@ -22,6 +22,7 @@ LATE = EventPriority(2)
 
 LONG_AGO = -(2**62)
 
+Callback = Callable[[Any], Any]
 Process = Generator[Event, Any, None]
 """What a protocol's `run` and `follow` return: a generator that yields the events it waits for."""
 
@@ -53,47 +54,50 @@ class Clock(simpy.Environment):
 
 
 class Pending(Event):
-    """An event whose value may still be open when it is scheduled, such as a slot's feedback."""
+    """An event that the network triggers. Its value may still be open when it is scheduled."""
 
     env: Clock
-    _ok = True
 
     def give(self, value: object) -> None:
         """Set what the waiting processes will get."""
-        self._value = value
+        self._ok, self._value = True, value
+
+    def wake(self, value: object = None) -> None:
+        """`succeed`, in one call instead of two."""
+        self._ok, self._value, env = True, value, self.env
+        heappush(env._queue, (env.now, WAIT, next(env._eid), self))
 
     def fire(self) -> None:
         """Resume the waiting processes now, without a trip through the queue. Not from within a process."""
-        self._value = None
+        self._ok, self._value = True, None
         callbacks, self.callbacks = self.callbacks, None  # type: ignore[assignment]
         for callback in callbacks:
             callback(self)
 
 
 class Alarm(Event):
-    """A timeout with a priority, which calls back without the cost of a process."""
+    """A timeout with a priority. Its first callback, if it is given one, saves the cost of a process."""
 
-    _ok, _value = True, None
+    env: Clock
 
-    def __init__(self, env: Clock, delay: int, call: Callable[[Any], Any], priority: EventPriority = END):
+    def __init__(self, env: Clock, delay: int, call: Callback | None = None, priority: EventPriority = END):
         self.env = env
-        self.callbacks = [call]
-        env.schedule(self, priority, delay)
+        self.callbacks = [call] if call else []
+        self._ok, self._value = True, None
+        heappush(env._queue, (env.now + delay, priority, next(env._eid), self))
 
-    def again(self, delay: int, call: Callable[[Any], Any], priority: EventPriority = END) -> None:
+    def again(self, delay: int, call: Callback, priority: EventPriority = END) -> None:
         """Set an alarm that has rung once more, which is cheaper than making another."""
-        self.callbacks = [call]
-        self.env.schedule(self, priority, delay)
+        self.callbacks, env = [call], self.env
+        heappush(env._queue, (env.now + delay, priority, next(env._eid), self))
 
 
 class Ready(Event):
     """An event that has already happened: a process that yields it goes on without being queued."""
 
-    _ok = True
-
     def __init__(self, value: object = None) -> None:
         self.callbacks = None  # type: ignore[assignment]
-        self._value = value
+        self._ok, self._value = True, value
 
 
 NOW = Ready()

@@ -5,8 +5,7 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from simpy import Event
-
+from macsim.network.clock import Pending
 from macsim.network.packet import Packet
 from macsim.network.records.packets import PacketRecords
 from macsim.network.setup import Setup
@@ -18,16 +17,18 @@ class Backlog:
     """The packets that a cell's terminals hold. Only shortcuts may look at it, never protocols."""
 
     packets: int = 0
-    on_arrival: Event | None = None
+    on_arrival: Pending | None = None
 
 
 class Queue:
     """One terminal's packets, and the event for which it waits while it has none."""
 
+    __slots__ = ("backlog", "on_arrival", "packets")
+
     def __init__(self, backlog: Backlog) -> None:
         self.packets: deque[Packet] = deque()
         self.backlog = backlog
-        self.on_arrival: Event | None = None
+        self.on_arrival: Pending | None = None
 
 
 class Queues:
@@ -53,10 +54,10 @@ class Queues:
         backlog = queue.backlog
         backlog.packets += 1
         if queue.on_arrival:
-            queue.on_arrival.succeed(packet)
+            queue.on_arrival.wake(packet)
             queue.on_arrival = None
         if backlog.on_arrival:
-            backlog.on_arrival.succeed()
+            backlog.on_arrival.wake()
             backlog.on_arrival = None
 
     def release(self, terminal: int, packet: Packet, now: int) -> None:

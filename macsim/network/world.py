@@ -45,7 +45,7 @@ class World:
         for index, site in enumerate(self._sites[setup.terminals :] or [Site(setup.terminals + 1)]):
             receiver = Receiver(index, site, self.env, setup.timing, delivery)
             self._receivers[Cell(receiver, self._random, self._records.counters, None, setup)] = receiver
-        self._cells = list(self._receivers)
+        self._cells, self._members = list(self._receivers), setup.members
 
     def run(self) -> RunResult:
         """Simulate. What ends at exactly `duration` counts; what would arrive then does not."""
@@ -80,7 +80,7 @@ class World:
         setup, counters = self.setup, self._records.counters
         cell = self._cells[setup.topology.receiver_of[number] if setup.topology else 0]
         receiver = self._receivers[cell]
-        index = setup.members[receiver.index].index(number)
+        index = self._members[receiver.index].index(number)
         if own_cell:  # of all the copies, one keeps the counters
             cell = Cell(receiver, self._random, None if index else counters, number, setup)
             self._start_following(cell)

@@ -25,11 +25,9 @@ def load(path: str | Path) -> Family:
         ) from error
 
 
-def shipped(terminals: int) -> Family | None:
-    """The smallest bundled family that covers so many terminals, if any does."""
-    if terminals > MOST_SHIPPED:
-        return None
-    return load(bundled.POLICIES / f"best-{max(terminals, FEWEST_SHIPPED)}.npz")
+def shipped(terminals: int) -> Family:
+    """The smallest bundled family that covers so many terminals, or else the largest."""
+    return load(bundled.POLICIES / f"best-{min(max(terminals, FEWEST_SHIPPED), MOST_SHIPPED)}.npz")
 
 
 @lru_cache(maxsize=32)

@@ -12,7 +12,7 @@ def compiled(function: Function) -> Function:
     """Machine code that frees the interpreter's lock, so that threads can train side by side.
 
     numba's cache notices a change to a function's own file only. After editing one that others call,
-    delete `__pycache__` here.
+    delete each `__pycache__` under this folder.
     """
     try:
         return cast(Function, njit(function, nogil=True, error_model="numpy", cache=True))

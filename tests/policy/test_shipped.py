@@ -17,7 +17,7 @@ def costs_at(family, activity):
 
 def test_one_to_eight_terminals_are_served_from_under_5_megabytes():
     assert [server.shipped(count).terminals for count in range(1, 9)] == [2, 2, 3, 4, 5, 6, 7, 8]
-    assert server.shipped(9) is None
+    assert server.shipped(9).terminals == 8
     assert sum(path.stat().st_size for path in bundled.POLICIES.iterdir()) < 5e6
 
 

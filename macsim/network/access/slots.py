@@ -27,7 +27,7 @@ class Receiver:
         """The last tick at which a terminal began to send to it in a slot."""
         self._slots: dict[int | None, FeedbackSlot] = {}
         self._slots_start = -1
-        self._on_clear: Event | None = None
+        self._on_clear: Pending | None = None
 
     def slot(self, length: int | None) -> "FeedbackSlot":
         """The slot that starts now, shared by all who ask for it. A reservation round has no set length."""
@@ -42,7 +42,7 @@ class Receiver:
     def clear(self) -> Event:
         """Fires once it hears nothing and no other cell has silenced it."""
         if self._on_clear is None:
-            self._on_clear = Event(self.env)
+            self._on_clear = Pending(self.env)
             Alarm(self.env, 0, self._check_clear, LATE)
         return self._on_clear
 
@@ -55,7 +55,7 @@ class Receiver:
         if free_at > now:
             alarm.again(free_at - now, self._check_clear, LATE)
         elif self._on_clear:
-            self._on_clear.succeed()
+            self._on_clear.wake()
             self._on_clear = None
 
 

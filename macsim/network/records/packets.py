@@ -86,7 +86,7 @@ class PacketRecords:
         self._arrived += self._binned(self._arrivals)
         self._dropped += self._binned(self._drops)
         if self._deliveries:
-            terminals, arrivals, times = np.array(self._deliveries).reshape(-1, 3).T
+            terminals, arrivals, times = np.fromiter(self._deliveries, np.int64).reshape(-1, 3).T
             delays = (times - arrivals) / self._timing.slot
             self._delivered += self._binned(times)
             self._delay_sum += self._binned(times, delays)

@@ -5,7 +5,7 @@ from typing import Any
 from simpy import Event
 
 from macsim.network.access.slots import Receiver
-from macsim.network.clock import Alarm, Ready
+from macsim.network.clock import Alarm, Pending, Ready
 from macsim.network.randomness import Random
 from macsim.network.records.counters import Counters
 from macsim.network.setup import Setup
@@ -63,13 +63,14 @@ class Cell(Station):
         backlog = self._receiver.backlog
         if backlog.packets or not (self.reliable and self.common_feedback):
             return _NOTHING_SKIPPED
-        start, length, awake = self.now, length or self.timing.packet, self.event()
+        env = self._env
+        start, length, awake = env.now, length or self.timing.packet, Pending(env)
 
         def finish_slot(_: Event) -> None:
-            slots = -((start - self.now) // length)
-            Alarm(self._env, start + slots * length - self.now, lambda _: awake.succeed(slots))
+            slots = -((start - env.now) // length)
+            Alarm(env, start + slots * length - env.now, lambda _: awake.wake(slots))
 
-        backlog.on_arrival = arrival = self.event()
+        backlog.on_arrival = arrival = Pending(env)
         arrival.callbacks.append(finish_slot)
         return awake
 

@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 from simpy import Event
 
-from macsim.network.clock import NOW, Clock
+from macsim.network.clock import NOW, Clock, Pending
 
 
 class Gate:
@@ -19,7 +19,7 @@ class Gate:
         self._env = env
         self._opened_at: int | None = None
         self._levels: list[float] = []
-        self._events: dict[float, Event] = {}  # all who wait for one level share an event
+        self._events: dict[float, Pending] = {}  # all who wait for one level share an event
 
     def wait(self, level: float) -> Event:
         """Wait until the gate opens at `level` or above. An opening at this very tick counts.
@@ -30,7 +30,7 @@ class Gate:
             return NOW
         event = self._events.get(level)
         if event is None:
-            event = self._events[level] = Event(self._env)
+            event = self._events[level] = Pending(self._env)
             heappush(self._levels, level)
         return event
 
@@ -39,4 +39,4 @@ class Gate:
         self._opened_at = self._env.now
         levels = self._levels
         while levels and levels[0] <= self.level:
-            self._events.pop(heappop(levels)).succeed()
+            self._events.pop(heappop(levels)).wake()

@@ -2,10 +2,10 @@
 
 import math
 
-from simpy import Event, Timeout
+from simpy import Event
 
 from macsim.network.access.slots import FeedbackSlot, Receiver
-from macsim.network.clock import NOW, Process
+from macsim.network.clock import NOW, WAIT, Alarm, Process
 from macsim.network.randomness import Random
 from macsim.network.records.counters import Counters
 
@@ -29,7 +29,10 @@ class Station:
 
     def wait(self, ticks: float) -> Event:
         """Let time pass. To wait for 2.5 slots: `yield terminal.wait(terminal.timing.ticks(2.5))`."""
-        return Timeout(self._env, round(ticks))
+        delay = round(ticks)
+        if delay < 0:
+            raise ValueError(f"cannot wait for {delay} ticks: time only goes forward")
+        return Alarm(self._env, delay, None, WAIT)
 
     def skip_slots(self, slots: int = 0, length: int | None = None) -> Event:
         """Wait for the start of a slot, and then for `slots` more.
@@ -39,7 +42,7 @@ class Station:
         """
         length = length or self.timing.packet
         delay = -self._env.now % length + whole_slots(slots) * length
-        return Timeout(self._env, round(delay)) if delay else NOW
+        return Alarm(self._env, round(delay), None, WAIT) if delay else NOW
 
     def listen(self, length: int | None = None) -> Event:
         """Hear the slot that starts now: `feedback = yield terminal.listen()`.

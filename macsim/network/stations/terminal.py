@@ -7,7 +7,7 @@ from simpy import Event
 from macsim.network.access.backoff import BackoffClock
 from macsim.network.access.exchange import Exchange
 from macsim.network.access.slots import Receiver
-from macsim.network.clock import LONG_AGO, Ready
+from macsim.network.clock import LONG_AGO, Pending, Ready
 from macsim.network.medium import Frame, Kind, Site
 from macsim.network.packet import Packet
 from macsim.network.queues import Queues
@@ -33,7 +33,7 @@ class Terminal(Station):
         queues: Queues,
         counters: Counters,
     ) -> None:
-        super().__init__(receiver, cell.random, counters, None if cell.common_feedback else number)
+        Station.__init__(self, receiver, cell.random, counters, None if cell.common_feedback else number)
         self._site, self._receivers, self._queues = site, receivers, queues
         self._queue = queues.open(number, receiver.backlog)
         self._exchange: Exchange | None = None
@@ -54,12 +54,13 @@ class Terminal(Station):
         if self.queue:
             return Ready(self.queue[0])
         if self._queue.on_arrival is None:
-            self._queue.on_arrival = Event(self._env)
+            self._queue.on_arrival = Pending(self._env)
         return self._queue.on_arrival
 
     def drop(self, packet: Packet) -> None:
         """Give a packet up, as after its last retry. It leaves the queue, and counts as dropped."""
-        self._check_held(packet)
+        if getattr(packet, "holder", None) != self.id:
+            raise self._not_held(packet)
         self._queues.release(self.id, packet, self.now)
 
     # Slots with 0/1/e feedback.
@@ -70,7 +71,8 @@ class Terminal(Station):
         `packet.delivered` then says if it got through. `limit` sends no more than that many ticks of it.
         On a success, all who hear the receiver are silenced for `hold` ticks.
         """
-        self._check_held(packet)
+        if getattr(packet, "holder", None) != self.id:
+            raise self._not_held(packet)
         packet.attempts += 1
         length = packet.remaining or self.timing.packet
         if limit is not None and limit < length:
@@ -138,7 +140,8 @@ class Terminal(Station):
 
         Both frames silence others until `hold` ticks after the ACK.
         """
-        self._check_held(packet)
+        if getattr(packet, "holder", None) != self.id:
+            raise self._not_held(packet)
         packet.attempts += 1
         self._exchange = Exchange(self.id, self._site, self._receiver, packet, round(hold))
         return self._exchange
@@ -153,12 +156,8 @@ class Terminal(Station):
             slot.hold = round(hold)
         return slot if self._listener is None else slot.heard_by(self._listener)
 
-    def _check_held(self, packet: Packet) -> None:
-        if getattr(packet, "holder", None) != self.id:
-            if isinstance(packet, Event):
-                raise TypeError(
-                    "that is an event, not a packet: write `packet = yield terminal.next_packet()`"
-                )
-            raise ValueError(
-                f"terminal {self.id} does not hold this packet: it has left the queue, or is not its own"
-            )
+    def _not_held(self, packet: object) -> Exception:
+        if isinstance(packet, Event):
+            return TypeError("that is an event, not a packet: write `packet = yield terminal.next_packet()`")
+        cause = "it has left the queue, or is not its own"
+        return ValueError(f"terminal {self.id} does not hold this packet: {cause}")

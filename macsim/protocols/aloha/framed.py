@@ -27,7 +27,7 @@ class FramedAloha(Protocol):
         cell = terminal.cell
         while True:
             packet = yield terminal.next_packet()
-            yield cell.gate.wait(-math.inf)
+            yield cell.gate.wait(-math.inf)  # the next slot, whatever its number
             if cell.gate.level > cell.state.start:
                 yield cell.gate.wait(cell.state.stop)
             yield cell.gate.wait(terminal.random.choice(cell.state))

@@ -38,7 +38,7 @@ class CsmaCa(Bursting):
         gate = terminal.cell.gate
         window = 2 ** min(collisions + 2, 10) if collisions or self.initial_backoff else 0
         while True:
-            yield gate.wait(-math.inf)  # counting starts with a whole slot
+            yield gate.wait(-math.inf)  # the next round's start, since only whole rounds count
             yield gate.wait(gate.level + terminal.random.randint(0, window))
             if terminal.silent_until == terminal.now:
                 return

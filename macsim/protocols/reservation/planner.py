@@ -23,13 +23,7 @@ class Planner:
         """Under this activity an empty cycle is one idle round, so a run of them can be skipped."""
         if policy == "binary-tree":
             return
-        family = (
-            server.load(policy)
-            if isinstance(policy, Path)
-            else server.shipped(min(cell.size, server.MOST_SHIPPED))
-        )
-        assert family is not None
-        self._family = family
+        family = self._family = server.load(policy) if isinstance(policy, Path) else server.shipped(cell.size)
         self._scale = cell.size / family.terminals  # keeps the expected count, whatever the family's size
         self.skippable_below = _skippable_below(family) / self._scale
         if self._scale > 1:

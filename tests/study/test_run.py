@@ -19,7 +19,7 @@ HOLD_ONE = "packet = yield terminal.next_packet()"
         ([HOLD_ONE, "yield 5"], 1, 'it yielded "5", which is not an event'),
         (["def inner():", "    yield None", "yield from inner()"], 1, 'it yielded "None"'),
         ([HOLD_ONE, "terminal.drop(packet)", "yield terminal.send(packet)"], 2, "does not hold this packet"),
-        ([HOLD_ONE, "yield terminal.wait(-1)"], 1, "Negative delay"),
+        ([HOLD_ONE, "yield terminal.wait(-1)"], 1, "cannot wait for -1 ticks"),
         (["pass"], -1, "must be generators"),
     ],
 )

@@ -94,8 +94,8 @@ def test_it_carries_a_load_of_nine_tenths():
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"frame": 1}, "at least 2"),
-        ({"activity": 2}, "between 0 and 1"),
+        ({"frame": 1}, "greater than or equal to 2"),
+        ({"activity": 2}, "less than or equal to 1"),
         ({"frame": 9, "rts_cts": True}, "dynamic"),
     ],
 )

@@ -20,7 +20,7 @@ def test_a_long_trace_is_read_no_further_than_needed(study, monkeypatch):
             yield chunk
 
     monkeypatch.setattr(excerpt, "_CHUNK", 1000)
-    monkeypatch.setattr(excerpt, "read_table", counting)
+    monkeypatch.setattr(excerpt, "read_chunks", counting)
     [found] = excerpt.excerpts(traced, ["stack"])
     assert len(found.episode.contenders) == 3
     assert sum(read) < len(traced.results.channel) / 2

@@ -5,7 +5,7 @@ import pytest
 
 from macsim.scenario import json_schema
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[3] / "docs"
 
 
 def test_only_four_keys_are_required(read):

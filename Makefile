@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint paper policies
+.PHONY: demo test lint validate paper policies
 
 demo: $(VENV)/installed
 	$(BIN)/macsim run quickstart
@@ -14,6 +14,11 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+validate: $(VENV)/installed-dev
+	$(BIN)/python -m tests.validation.checks
+	$(BIN)/python -m tests.validation.intervals
+	$(BIN)/python -m tests.validation.mutations
 
 paper: $(VENV)/installed
 	$(BIN)/python results/paper/simulations.py

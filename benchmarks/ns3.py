@@ -1,7 +1,8 @@
-"""macsim beside ns-3, on the same saturated 802.11a networks. Needs g++ and Debian's libns3-dev.
+"""macsim beside ns-3, on the same 802.11a networks. Needs g++ and Debian's libns3-dev.
 
 python benchmarks/ns3.py speed       delivered packets per CPU second, and their ratio
 python benchmarks/ns3.py reference   ns-3's throughputs, which tests/validation/checks.py holds
+python benchmarks/ns3.py delays      ns-3's mean delays under Poisson arrivals, held there too
 """
 
 import argparse
@@ -11,9 +12,15 @@ from pathlib import Path
 
 from measuring import simulate
 
+from macsim.network.timing import ofdm_phy
+
 LIBRARIES = ("wifi", "propagation", "mobility", "network", "core")
 PAYLOAD_MEGABITS = 1500 * 8 / 1e6
 ROUNDS = 3
+POISSON = [
+    *((54, "cell", 10, 0, 0.6), (6, "cell", 10, 0, 0.6), (6, "cell", 10, 1, 0.7)),
+    *((6, "hidden-pair", 2, 0, 0.1), (6, "hidden-pair", 2, 1, 0.6)),
+]
 
 
 def build(folder: Path) -> Path:
@@ -23,11 +30,11 @@ def build(folder: Path) -> Path:
     return program
 
 
-def run_ns3(program: Path, **flags: object) -> tuple[int, float]:
-    """The packets delivered after ns-3's warm-up, and the CPU seconds that they took."""
+def run_ns3(program: Path, **flags: object) -> tuple[int, float, float]:
+    """The packets delivered after ns-3's warm-up, the CPU seconds that they took, and their delay in ms."""
     command = [program, *(f"--{flag}={value}" for flag, value in flags.items())]
-    delivered, seconds = subprocess.run(command, check=True, capture_output=True).stdout.split()
-    return int(delivered), float(seconds)
+    delivered, seconds, delay = subprocess.run(command, check=True, capture_output=True).stdout.split()
+    return int(delivered), float(seconds), float(delay)
 
 
 def speed(program: Path) -> None:
@@ -35,7 +42,7 @@ def speed(program: Path) -> None:
     for senders, seconds in ((5, 5), (50, 2)):
         theirs = ours = 0.0
         for _ in range(ROUNDS):  # by turns, keeping each side's best
-            delivered, cpu = run_ns3(program, senders=senders, rate=54, seconds=seconds)
+            delivered, cpu, _ = run_ns3(program, senders=senders, rate=54, seconds=seconds)
             theirs = max(theirs, delivered / cpu)
             phy = {"data_rate": "54 Mbps"}
             metrics, cpu = simulate("dcf", terminals=senders, duration="10 s", phy=phy, traffic="saturated")
@@ -53,8 +60,18 @@ def reference(program: Path) -> None:
         print(f"| {rate} | {topology} | {senders} | {basic:.3f} | {rts:.3f} |", flush=True)
 
 
+def delays(program: Path) -> None:
+    print("| Mb/s | topology | senders | RTS/CTS | load | mean delay, ms |\n" + "| --- " * 6 + "|")
+    for rate, topology, senders, rts, load in POISSON:
+        timing = ofdm_phy(rate, 1500)
+        arrivals = load * 1e9 / timing.packet
+        network = {"topology": topology, "senders": senders, "rate": rate, "rts": rts, "arrivals": arrivals}
+        delay = run_ns3(program, **network, seconds=60_000 / arrivals)[2]
+        print(f"| {rate} | {topology} | {senders} | {rts} | {load} | {delay:.4g} |", flush=True)
+
+
 if __name__ == "__main__":
-    jobs = {"speed": speed, "reference": reference}
+    jobs = {"speed": speed, "reference": reference, "delays": delays}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("job", choices=jobs)
     job = jobs[parser.parse_args().job]

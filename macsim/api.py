@@ -10,8 +10,10 @@ from typing import Any
 
 from macsim.errors import InputError, RunError
 from macsim.scenario import Scenario, load
+from macsim.scenario.plugins import user_code
 from macsim.study.folder import Folder, default_folder, drawn_seed
 from macsim.study.manifest import RESOLVED_SCENARIO, manifest, resolved_scenario
+from macsim.study.notices import notices
 from macsim.study.results import MANIFEST, Results, open_results, read_manifest
 from macsim.study.store import Store
 from macsim.study.study import Progress, Study
@@ -71,6 +73,7 @@ def run(
     return completion.results
 
 
+@user_code.up_to_date(_log.warning)
 def run_study(
     source: Source,
     out: PathLike | None,
@@ -92,6 +95,8 @@ def run_study(
         study.complete(workers, progress)
         _write_tables(study, folder)
         results = open_results(folder.path)
+        for notice in notices(results.manifest["cases"]):
+            _log.warning(notice)
         if report and study.cases:
             _write_report(results, folder)
     return Completion(results, study.reused, study.failures())
@@ -133,8 +138,12 @@ def _study_files(traced: Iterable[str]) -> list[str]:
 def _write_tables(study: Study, folder: Folder) -> None:
     # The manifest goes first and comes back last, so a mix of old and new tables never passes for a study.
     folder.remove_outdated(keep=table_names(study.scenario.trace))
-    notes = [(RESOLVED_SCENARIO, [resolved_scenario(study.scenario)]), (MANIFEST, [manifest(study)])]
-    for name, chunks in (*Tables(study), *notes):
+    tables = Tables(study)
+    notes = {
+        RESOLVED_SCENARIO: resolved_scenario(study.scenario),
+        MANIFEST: manifest(study, tables.built_in_headings),
+    }
+    for name, chunks in (*tables, *((name, [note]) for name, note in notes.items())):
         if not folder.write(name, chunks):
             raise RunError(f"{folder.path / name} changed during the study. Move it away, and run again.")
 

@@ -3,7 +3,8 @@ description: >-
   The classic random-access algorithms, with packets one slot long and each at a terminal of its own. Expect
   the delay to take off near 0.35 for the tree, 0.36 for the stack, 0.37 for both ALOHAs and 0.49 for fcfs.
 terminals: 100000
-duration: 20000
+duration: 25000
+warmup: 5000
 seed: 1
 replications: 3
 packet_slots: 1

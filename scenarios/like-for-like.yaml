@@ -4,9 +4,10 @@ description: >-
   more terminals. Expect bursts to close most of the gap in throughput among 5 terminals, polling to win at
   heavy load, and scheduled access to pay dearly in delay at light load among 500.
 terminals: 5
-duration: 20000
+duration: 60000
+warmup: 30000
 seed: 1
-replications: 5
+replications: 3
 packet_slots: 3
 traffic: {model: poisson, rate: 0.2}
 protocols:

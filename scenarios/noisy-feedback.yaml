@@ -4,7 +4,8 @@ description: >-
   to drop nothing and to carry the whole load while its delay grows. Errors that a whole cell shares hurt more
   than those of single terminals, because they mislead the receiver too.
 terminals: 5
-duration: 20000
+duration: 22000
+warmup: 2000
 seed: 1
 replications: 3
 traffic: {model: poisson, load: 0.3}

@@ -4,8 +4,8 @@ description: >-
   protocol to lose data to collisions without RTS/CTS and far less with it, when it carries as much as DCF
   with RTS/CTS and bursts. DCF with basic access collapses, since each cell also has hidden terminals.
 terminals: 6
-duration: 5 s
-warmup: 0.5 s
+duration: 12 s
+warmup: 2 s
 seed: 1
 replications: 3
 phy: {standard: 802.11a, data_rate: 6 Mbps, payload: 1500 B}

@@ -3,7 +3,8 @@ description: >-
   The learned reservation protocol beside three classic ones, as the load rises. Expect all four to carry
   a light load, and only the reservation protocol to keep up beyond 0.15 packets per slot.
 terminals: 5
-duration: 10000
+duration: 11000
+warmup: 2000
 seed: 1
 replications: 5
 packet_slots: 3

@@ -11,7 +11,7 @@ from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.network.setup import Setup
 from macsim.network.traffic import Replay
 from macsim.network.world import World
-from macsim.study.statistics import keeps_growing
+from macsim.study.verdict import overloaded
 
 PacketRow = namedtuple("PacketRow", PACKET_COLUMNS)
 ChannelRow = namedtuple("ChannelRow", CHANNEL_COLUMNS)
@@ -33,12 +33,13 @@ def arrive(*arrivals):
 
 def measure(protocol, network):
     result = World(network, protocol).run()
-    return result.metrics | {"overloaded": keeps_growing(result)}
+    return result.metrics | result.counters | {"overloaded": overloaded(result, network)}
 
 
 def trace(protocol, network):
     packets, channel = [], []
-    metrics = World(network, protocol, packets=packets.extend, channel=channel.extend).run().metrics
+    result = World(network, protocol, packets=packets.extend, channel=channel.extend).run()
+    metrics = result.metrics | result.counters
     return Traced(metrics, [PacketRow(*row) for row in packets], [ChannelRow(*row) for row in channel])
 
 

@@ -18,9 +18,9 @@ MAY_IMPORT = {
     "solver": ("macsim.policy",),
     "protocols": ("macsim.network", "macsim.policy"),
     "scenario": ("macsim.network", "macsim.protocols"),
-    "study": ("macsim.scenario", "macsim.network", "macsim.protocols.base"),
+    "study": ("macsim.scenario", "macsim.network", "macsim.protocols.base", "macsim.protocols.registry"),
     "check": ("macsim.study", "macsim.scenario", "macsim.network", "macsim.protocols.base"),
-    "report": ("macsim.study.results",),
+    "report": ("macsim.study.results", "macsim.study.notices"),
 }
 HOMES = {"simpy": {"network", "protocols", "study"}, "numba": {"solver"}, "matplotlib": {"report"}}
 
@@ -83,7 +83,7 @@ def test_nothing_in_the_network_imports_the_world():
 
 def test_no_module_reaches_into_anothers_underscored_attributes():
     of_simpy = {"_ok", "_value", "_defused", "_now", "_eid", "_resume", "_generator", "_active_proc"}
-    of_python = {"_make", "_fields", "_replace", "_asdict", "_current_frames", "_exit"}
+    of_python = {"_make", "_fields", "_replace", "_asdict", "_current_frames", "_exit", "_getframe"}
     for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "network/clock.py"}:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.endswith("__"):

@@ -1,13 +1,15 @@
 """The rules that every protocol must keep, each tried on a small network."""
 
 import linecache
+import math
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from macsim.check.lint import unyielded_wait
 from macsim.errors import InputError
+from macsim.network.faults import Faults
 from macsim.network.records.result import RunResult
 from macsim.protocols.base import Protocol
 from macsim.scenario import Case, load
@@ -34,6 +36,9 @@ def check(protocol: type[Protocol]) -> Iterator[Verdict]:
     """Try the rules in turn, as far as the first that is broken."""
     refusals = []
     for rule, (network, judge) in _RULES.items():
+        if judge is _independence and protocol.led_by_receiver:
+            yield Verdict(rule, refusal="what its receiver announces is taken on trust")
+            continue
         try:
             run = Run(_case(protocol, network), 0)
         except InputError as error:
@@ -49,7 +54,7 @@ def check(protocol: type[Protocol]) -> Iterator[Verdict]:
         yield Verdict(rule, failure, tally=f"{delivered} of {generated} packets delivered")
         if failure:
             return
-    if len(refusals) == len(_RULES):
+    if len(refusals) >= len(_RULES) - protocol.led_by_receiver:
         raise InputError(f"{protocol.__name__} cannot be checked with its default options: {refusals[0]}")
 
 
@@ -74,12 +79,12 @@ def _missing_yield(run: Run) -> Failure | None:
     return Failure("this call waits for nothing without a `yield` before it", place) if place else None
 
 
-def _counts(outcome: RunResult) -> list[int]:
-    return [int(outcome.metrics[name] or 0) for name in ("generated", "delivered", "dropped", "pending")]
+def _counts(result: RunResult) -> list[int]:
+    return [int(result.metrics[name] or 0) for name in ("generated", "delivered", "dropped", "pending")]
 
 
-def _balance(run: Run, outcome: RunResult) -> Failure | None:
-    generated, delivered, dropped, pending = _counts(outcome)
+def _balance(run: Run, result: RunResult) -> Failure | None:
+    generated, delivered, dropped, pending = _counts(result)
     if generated == delivered + dropped + pending:
         return None
     cause = (
@@ -89,12 +94,12 @@ def _balance(run: Run, outcome: RunResult) -> Failure | None:
     return Failure(cause, _search(run, re.compile(r"queue\.(pop|remove|clear|append)|del .*queue")))
 
 
-def _survival(run: Run, outcome: RunResult) -> None:
+def _survival(run: Run, result: RunResult) -> None:
     """Getting to the end is enough."""
 
 
-def _delivery(run: Run, outcome: RunResult) -> Failure | None:
-    generated, delivered, *_ = _counts(outcome)
+def _delivery(run: Run, result: RunResult) -> Failure | None:
+    generated, delivered, *_ = _counts(result)
     if 2 * delivered >= generated:
         return None
     cause = (
@@ -104,17 +109,34 @@ def _delivery(run: Run, outcome: RunResult) -> Failure | None:
     return Failure(cause, _start_of(run))
 
 
-def _repetition(run: Run, outcome: RunResult) -> Failure | None:
+def _repetition(run: Run, result: RunResult) -> Failure | None:
     again = _simulate(run)
     if isinstance(again, Failure):
         return again
-    if repr(again) == repr(outcome):  # as text, since a counter may be NaN
+    if repr(again) == repr(result):  # as text, since a counter may be NaN
         return None
     cause = (
         "two runs with one seed differ. Draw only from `terminal.random`, "
         "and keep no state in the class or the module"
     )
     return Failure(cause, _search(run, _UNSEEDED))
+
+
+def _independence(run: Run, result: RunResult) -> Failure | None:
+    """With a copy of the cell for each terminal, only what all of them hear can keep them in step."""
+    setup = replace(run.case.setup, faults=Faults(per_terminal=True))
+    apart = _simulate(Run(replace(run.case, setup=setup), 0))
+    if isinstance(apart, Failure):
+        return apart
+    shared, alone = _counts(result)[1], _counts(apart)[1]
+    if alone >= 0.7 * shared - 3 * math.sqrt(shared):
+        return None
+    cause = (
+        f"it delivers {shared} packets, but only {alone} once each terminal has its own copy of the cell, "
+        "so terminals talk through `cell.state` or the gate. If the receiver tells them that, "
+        "set `led_by_receiver = True`"
+    )
+    return Failure(cause, _search(run, re.compile(r"cell\.state")))
 
 
 def _search(run: Run, pattern: re.Pattern[str]) -> Place:
@@ -138,5 +160,6 @@ _RULES: dict[str, tuple[dict[str, Any], Judge]] = {
     "survives overload": (_poisson(1), _survival),
     "survives full queues": (_poisson(1, queue_limit=2), _survival),
     "survives saturation": ({"traffic": {"model": "saturated"}}, _survival),
+    "acts only on what it hears": (_poisson(0.25), _independence),
     "gives one result for one seed": (_poisson(0.15), _repetition),
 }

@@ -1,77 +1,76 @@
 """A study's summary, for the terminal."""
 
-from collections.abc import Mapping
+import math
 from pathlib import Path
-from typing import Any
 
 import typer
 
 from macsim.api import REPORT
 from macsim.cli.text import print_table, printable
-from macsim.report.wording import estimate
+from macsim.report.view.cases import CaseView, StudyView
+from macsim.report.wording import Quantity, estimate, number, span
+from macsim.study.notices import FLAGS
 from macsim.study.results import Results
 
 _MOST_ROWS = 200
 
-_Record = Mapping[str, Any]
-
 
 def print_summary(results: Results, reused: int) -> None:
-    summary, runs = results.summary, len(results.runs)
+    study, runs = StudyView(results), len(results.runs)
     stored = f", {reused:,} of them already stored" if reused else ""
     count = f"{runs:,} run{'s' * (runs != 1)}"
     typer.echo(printable(f"{results.name}: {count}{stored}, seed {results.manifest['seed']}\n"))
-    _print_rows(results, summary.head(_MOST_ROWS).to_dict("records"))
+    _print_rows(study)
     typer.echo()
-    if len(summary) > _MOST_ROWS:
-        typer.echo(f"The other {len(summary) - _MOST_ROWS:,} rows are in summary.csv.")
-    if summary["throughput_ci"].notna().any():
+    if len(study.cases) > _MOST_ROWS:
+        typer.echo(f"The other {len(study.cases) - _MOST_ROWS:,} rows are in summary.csv.")
+    if any(case.replications > 1 for case in study.cases):
         typer.echo("± is the half-width of a 95% interval over replications.")
-    if summary["overloaded"].any():
-        typer.echo("overloaded: the backlog kept growing, so the delay depends on the duration.")
+    if any(case.verdict for case in study.cases):
+        typer.echo("> marks a delay that counts the packets still waiting, and would grow.")
+    if warmups := [case.warmup for case in study.cases if case.metric("warmup_slots") >= 0]:
+        typer.echo(f"Pilot runs chose a warm-up of {span(warmups)} slots.")
     typer.echo(printable(f"Tables, plots and {REPORT} are in {_short(results.folder)}"))
 
 
-def _print_rows(results: Results, rows: list[_Record]) -> None:
-    physical = "throughput_mbps" in results.summary
-    metrics = (
-        {"throughput_mbps": "throughput, Mb/s", "delay_mean_ms": "delay, ms"}
-        if physical
-        else {"throughput": "throughput", "delay_mean": "delay, slots"}
-    )
-    swept = [", ".join(results.swept)] if results.swept else []
+def _print_rows(study: StudyView) -> None:
+    swept = [", ".join(study.results.swept)] if study.results.swept else []
+    figures = ("throughput, Mb/s", "delay, ms") if study.in_mbps else ("throughput", "delay, slots")
     print_table(
-        {
-            **dict.fromkeys(["protocol", *swept], "left"),
-            **dict.fromkeys(metrics.values(), "right"),
-            "": "left",
-        },
+        {**dict.fromkeys(["protocol", *swept], "left"), **dict.fromkeys(figures, "right"), "": "left"},
         (
             [
-                row["protocol"],
-                *(", ".join(_value(row[key]) for key in results.swept) for _ in swept),
-                *(
-                    " ± ".join(filter(None, estimate(row[name], row[f"{name}_ci"]))) or "-"
-                    for name in metrics
-                ),
-                _flags(row),
+                case.label,
+                *(", ".join(map(_value, case.point.values())) for _ in swept),
+                _figure(case, "throughput_mbps" if study.in_mbps else "throughput"),
+                _delay(case, study.slot_length(case) if study.in_mbps else 1),
+                _flags(case),
             ]
-            for row in rows
+            for case in study.cases[:_MOST_ROWS]
         ),
     )
 
 
-def _value(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+def _value(value: object) -> str:
+    unit = f" {value.unit}" if isinstance(value, Quantity) else ""
+    return f"{value:.10g}{unit}" if isinstance(value, float) else str(value)
 
 
-def _flags(row: _Record) -> str:
-    flags = []
-    if row["overloaded"]:
-        share = f" {round(row['overloaded'] * row['replications'])}/{row['replications']}"
-        flags.append("overloaded" + (share if row["overloaded"] < 1 else ""))
-    if row["dropped"]:
-        flags.append(f"{100 * row['dropped'] / row['generated']:.3g}% dropped")
+def _figure(case: CaseView, name: str, factor: float = 1) -> str:
+    mean, half_width = factor * case.metric(name), factor * case.metric(f"{name}_ci")
+    return " ± ".join(filter(None, estimate(mean, half_width))) or "-"
+
+
+def _delay(case: CaseView, factor: float) -> str:
+    if case.verdict and not math.isnan(case.least_delay):
+        return f"> {number(factor * case.least_delay)}"
+    return _figure(case, "delay_mean", factor)
+
+
+def _flags(case: CaseView) -> str:
+    flags = [FLAGS[case.verdict]] if case.verdict else []
+    if case.drops:
+        flags.append(f"{100 * case.metric('dropped') / case.metric('generated'):.3g}% dropped")
     return ", ".join(flags)
 
 

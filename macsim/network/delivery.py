@@ -4,6 +4,7 @@ from random import Random
 
 from macsim.network.medium import Frame
 from macsim.network.queues import Queues
+from macsim.network.records.packets import DELIVERED
 from macsim.network.records.result import Records
 from macsim.network.setup import Setup
 
@@ -19,12 +20,15 @@ class Delivery:
     def end(self, frame: Frame, now: int, silence: int = 0) -> bool:
         """Give whether a frame reached its target. Whoever decodes it is silent for `silence` ticks."""
         decoded = received = self.decodes(frame, frame.heard)
-        frame.heard = ()  # or the two would hold each other until the next garbage collection
         if decoded and self.faults.packet_loss:
             received = not self.faults.loses(frame, self.random)
         if self.trace:
             self.trace.frame(frame, "ok" if received else "lost" if decoded else "collided")
-        self._airtime.book(frame, received, now)
+        airtime = self._airtime
+        airtime.book(frame, received, now)
+        if airtime.cells_overlap:
+            airtime.book_carrier(frame, now)
+        frame.heard = ()  # or the two would hold each other until the next garbage collection
 
         for site in frame.origin.reach:
             if silence and self.decodes(frame, site.last_period_before(now).frames):
@@ -37,7 +41,7 @@ class Delivery:
             if packet.remaining:  # a copy sent after a lost ACK is recognised, and counts once
                 packet.remaining -= packet.remaining if frame.kind == "ack" else frame.end - frame.start
                 if not packet.remaining:
-                    self._packets.deliver(frame.terminal, packet, now)
+                    self._packets.add(frame.terminal, packet, DELIVERED, now)
             if received and not packet.remaining:
                 packet.delivered = True
                 self._queues.release(frame.terminal, packet, now)

@@ -117,6 +117,17 @@ class Site:
         if until > self.reserved_until:
             self.reserved_until = until
 
+    def interrupt(self, frame: Frame, now: int, until: int) -> None:
+        """A silence that comes with no frame's end, so that backoff may be counting."""
+        self.silence(frame, now, until)
+        if self.backoff:
+            self.backoff.freeze(now)
+            self.backoff.resume(now)
+
+    def is_silenced(self, frame: Frame, until: int) -> bool:
+        """Whether this very frame has silenced it until a tick."""
+        return (until, frame.terminal, frame.receiver) in self._reservations
+
     def silent_until(self, now: int, *, terminal: int | None = None, receiver: int | None = None) -> int:
         """The tick, now or later, from which a node may send. Its own exchanges do not silence it."""
         if self.reserved_until <= now:

@@ -1,5 +1,6 @@
 """A packet, and the feedback that sending brings."""
 
+import sys
 from enum import IntEnum
 
 
@@ -38,3 +39,17 @@ class Packet:
         """Whether its acknowledgement has come back."""
         self.frame: int | None = None
         """The number of the protocol's frame (its cycle of slots) that served it, for the packet trace."""
+
+
+class GuardedPacket(Packet):
+    """A packet that only the network can change. Otherwise a protocol could deliver it by saying so."""
+
+    __slots__ = ()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        caller = sys._getframe(1).f_globals.get("__name__", "")
+        if name in ("arrival", "delivered", "holder", "remaining") and not caller.startswith(
+            "macsim.network"
+        ):
+            raise AttributeError(f"a protocol cannot set packet.{name}: only sending a packet changes it")
+        super().__setattr__(name, value)

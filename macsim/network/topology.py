@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
+from macsim.network.randomness import Purpose, scalar_stream
+
 Position = tuple[float, float]
 
 
@@ -42,6 +44,28 @@ class Topology:
         return {index for index, cell in enumerate(cells) if any(self.hears[node] - cell for node in cell)}
 
 
+@dataclass(frozen=True)
+class Placement:
+    """Terminals at random, uniformly over the ground in range of a receiver: their own, if they have one."""
+
+    range: float
+    receivers: tuple[Position, ...]
+    receiver_of: tuple[int, ...] | None
+
+    def draw(self, terminals: int, seed: int, replication: int) -> Topology:
+        rng = scalar_stream(seed, replication, Purpose.TOPOLOGY)
+        drawn: list[Position] = []
+        while len(drawn) < terminals:
+            centres = [self.receivers[self.receiver_of[len(drawn)]]] if self.receiver_of else self.receivers
+            x, y = rng.choice(centres)
+            radius, angle = self.range * math.sqrt(rng.random()), rng.uniform(0, math.tau)
+            point = (x + radius * math.cos(angle), y + radius * math.sin(angle))
+            # Ground that k discs cover is hit k times as often, so only one hit in k is kept.
+            if rng.random() * sum(math.dist(point, centre) <= self.range for centre in centres) < 1:
+                drawn.append(point)
+        return from_positions(drawn, self.receivers, self.range, self.receiver_of)
+
+
 def from_links(
     receiver_of: Sequence[int],
     receivers: int,
@@ -70,6 +94,7 @@ def from_positions(
             for terminal in terminals
         ]
     nodes = [*terminals, *receivers]
+    radio_range *= 1 + 1e-9  # or rounding could part nodes that are exactly one range apart
     links = (
         (one, other)
         for one, other in combinations(range(len(nodes)), 2)

@@ -25,6 +25,10 @@ class Traffic(ABC):
         """The rate, if it is constant and evenly spread, so that terminals could be told it."""
         return None
 
+    def total(self, terminals: int) -> int | None:
+        """The number of packets, if they come in one rush that is then over."""
+        return None
+
 
 @dataclass(frozen=True)
 class Poisson(Traffic):
@@ -66,6 +70,9 @@ class Batch(Traffic):
     def blocks(self, rng: Generator, terminals: int, duration: float) -> Blocks:
         yield np.zeros(self.size), rng.choice(terminals, self.size, replace=False)
 
+    def total(self, terminals: int) -> int | None:
+        return self.size
+
 
 @dataclass(frozen=True)
 class Surge(Traffic):
@@ -75,6 +82,9 @@ class Surge(Traffic):
 
     def blocks(self, rng: Generator, terminals: int, duration: float) -> Blocks:
         yield _in_order(self.span * rng.beta(3, 4, terminals), np.arange(terminals))
+
+    def total(self, terminals: int) -> int | None:
+        return terminals
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,16 @@
 from collections.abc import Iterable
 from itertools import count
 
-from macsim import Field, Packet, Process, Protocol, Terminal
+from macsim import Cell, Field, Packet, Process, Protocol, Terminal
+
+
+class RateAware(Protocol):
+    known_rate: bool = True
+    """Use the true rate of arrivals where it is steady and even. No real radio knows it."""
+
+    def rate(self, cell: Cell) -> float | None:
+        """The cell's packets per slot, if the protocol is told them."""
+        return cell.rate if self.known_rate else None
 
 
 class Retrying(Protocol):

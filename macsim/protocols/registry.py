@@ -15,3 +15,6 @@ BUILT_IN = {
     "tdma": "macsim.protocols.scheduled.tdma:Tdma",
     "polling": "macsim.protocols.scheduled.polling:Polling",
 }
+
+IGNORE_FEEDBACK = {"slotted-aloha", "pure-aloha", "csma", "dcf", "tdma", "polling"}
+"""They go by acknowledgements alone, so `channel.feedback_error` cannot touch them."""

@@ -1,7 +1,7 @@
 """Numbers, keys and labels as a reader sees them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 _LONGEST_LABEL = 36
 _AXIS_LABELS = {
@@ -28,8 +28,21 @@ _AXIS_LABELS = {
 }
 
 
-def axis_label(key: str) -> str:
-    return _AXIS_LABELS.get(key, plain(key))
+class Quantity(float):
+    """A swept value that was written with a unit."""
+
+    unit: str
+
+    def __new__(cls, amount: float, unit: str) -> "Quantity":
+        quantity = super().__new__(cls, amount)
+        quantity.unit = unit
+        return quantity
+
+
+def axis_label(key: str, value: object) -> str:
+    """The label of an axis along which a key takes values like this one."""
+    label = _AXIS_LABELS.get(key, plain(key))
+    return f"{label.partition(' (')[0]} ({value.unit})" if isinstance(value, Quantity) else label
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -47,12 +60,26 @@ def estimate(mean: float, half_width: float, digits: int = 3) -> tuple[str, str]
     return f"{mean:,.{places}f}", "" if math.isnan(half_width) else f"{half_width:,.{places}f}"
 
 
+def difference(mean: float, half_width: float) -> tuple[str, str]:
+    """A signed mean and its interval, to the places that the larger of them needs."""
+    size = max(abs(mean), 0 if math.isnan(half_width) else half_width)
+    places = max(0, 2 - math.floor(math.log10(size))) if size else 0
+    return f"{mean:+,.{places}f}".replace("-", "−"), "" if math.isnan(
+        half_width
+    ) else f"{half_width:,.{places}f}"
+
+
+def span(values: Collection[float]) -> str:
+    """The least and the greatest, as whole numbers."""
+    return " to ".join(dict.fromkeys(word(round(value)) for value in (min(values), max(values))))
+
+
 def word(value: object) -> str:
     """A swept value, spelt as in a scenario."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int | float):
-        return number(value, digits=6)
+        return number(value, digits=6) + (f" {value.unit}" if isinstance(value, Quantity) else "")
     return str(value)
 
 

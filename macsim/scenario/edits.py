@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
@@ -13,6 +13,7 @@ from macsim.scenario.reading import yaml_text
 from macsim.scenario.reading.document import Document, from_python
 from macsim.scenario.reading.problems import KeyPath, Problem, under
 from macsim.scenario.reading.spelling import match, quoted, unknown
+from macsim.scenario.reading.units import in_one_unit
 
 _SECTIONS = ("traffic", "channel", "phy", "topology")
 _NAMED_BY = {"traffic": "model", "phy": "standard"}
@@ -23,6 +24,11 @@ class Axis:
     key: str
     path: KeyPath
     values: tuple[Document, ...]
+
+    @cached_property
+    def amounts(self) -> tuple[list[float], str] | None:
+        """The values in the unit in which they were written, and that unit, if they have one."""
+        return in_one_unit([value.data for value in self.values])
 
 
 def overridden(

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from pathlib import Path
 from typing import Any
@@ -43,6 +43,16 @@ class Case:
     protocol: ProtocolSpec
     fingerprint: str
     """A digest of all that determines its runs, and of nothing else."""
+    auto_warmup: bool = False
+    """Whether the study has yet to find its warm-up, and add it to the setup."""
+    drawn_layout: bool = False
+    as_written: dict[str, tuple[float, str]] = field(default_factory=dict)
+    """The swept values that were written with a unit, in that unit."""
+
+    def with_setup(self, setup: Setup) -> "Case":
+        """The case with other lengths."""
+        lengths = setup.duration, setup.warmup, setup.overtime
+        return replace(self, setup=setup, fingerprint=digest(self.fingerprint, lengths))
 
 
 @dataclass(frozen=True)
@@ -158,9 +168,15 @@ class _Reader:
             axis.key: _table_cell(_validated(axis.path, keys, specs), written.data)
             for axis, written in zip(axes, values, strict=True)
         }
+        written = {
+            axis.key: (axis.amounts[0][axis.values.index(value)], axis.amounts[1])
+            for axis, value in zip(axes, values, strict=True)
+            if axis.amounts
+        }
         network = digest(__version__, setup)
+        shared = keys.warmup == "auto", keys.placement is not None, written
         return [
-            Case(entry["label"], dict(point), setup, spec, digest(network, spec.fingerprint))
+            Case(entry["label"], dict(point), setup, spec, digest(network, spec.fingerprint), *shared)
             for entry, spec in zip(keys.protocols, specs, strict=True)
         ]
 

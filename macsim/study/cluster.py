@@ -63,7 +63,9 @@ class Cluster:
     def simulate(self, todo: deque[Run], store: Store) -> Finished:
         tries: Counter[str] = Counter()
         try:
-            for run, future in as_finished(todo, lambda run: self._submit(run, store.traced), self._threads):
+            for run, future in as_finished(
+                todo, lambda run: self._submit(run, [*store.traces(run)]), self._threads
+            ):
                 tries[run.key] += 1
                 if result := self._collect(future, store.traces(run)):
                     yield run, result

@@ -9,7 +9,9 @@ from importlib.metadata import version
 from typing import Any
 
 from macsim.network.topology import Topology
-from macsim.scenario import Case, Scenario
+from macsim.protocols.registry import IGNORE_FEEDBACK
+from macsim.scenario import Scenario
+from macsim.study.replications import Replications
 from macsim.study.results import FORMAT
 from macsim.study.study import Study
 from macsim.version import __version__
@@ -19,7 +21,7 @@ RESOLVED_SCENARIO = "scenario.resolved.yaml"
 _MODELS = {"onoff": "on-off", "replay": "trace"}  # where a scenario's name differs from the class's
 
 
-def manifest(study: Study) -> bytes:
+def manifest(study: Study, headings: dict[str, str]) -> bytes:
     scenario = study.scenario
     contents = {
         "format": FORMAT,
@@ -32,7 +34,8 @@ def manifest(study: Study) -> bytes:
         "trace": sorted(scenario.trace),
         "overlay": scenario.overlay,
         "scenario": scenario.resolved_yaml,
-        "cases": [_case(one.case) for one in study.cases],
+        "cases": [_case(one) for one in study.cases],
+        "headings": headings,
     }
     return json.dumps(contents).encode() + b"\n"
 
@@ -48,8 +51,8 @@ def _versions() -> dict[str, str]:
     return {"macsim": __version__, "python": platform.python_version(), **libraries}
 
 
-def _case(case: Case) -> dict[str, Any]:
-    setup = case.setup
+def _case(one: Replications) -> dict[str, Any]:
+    case, setup = one.case, one.case.setup
     rate = setup.traffic.steady_rate(setup.terminals)
     model = type(setup.traffic).__name__.lower()
     return {
@@ -66,6 +69,12 @@ def _case(case: Case) -> dict[str, Any]:
         "packet_loss": setup.faults.packet_loss,
         "timing": asdict(setup.timing),
         "topology": setup.topology and _topology(setup.topology),
+        "as_written": case.as_written,
+        "auto_warmup": case.auto_warmup,
+        "layout": "redrawn" if setup.placement else "drawn" if case.drawn_layout else None,
+        "verdict": one.verdict(),
+        "told_rate": one.told_rate,
+        "spared_feedback_errors": setup.faults.feedback_error > 0 and case.protocol.name in IGNORE_FEEDBACK,
     }
 
 

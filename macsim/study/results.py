@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from macsim.errors import InputError
+from macsim.study.statistics import estimate
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -17,6 +18,11 @@ TEXT_MARK = "'"
 """Goes before text that a spreadsheet would take for a formula, and before text that starts with it."""
 
 _TEXT_COLUMNS = ("protocol", "kind", "outcome")
+_FIRST_METRICS = (
+    *("generated", "delivered", "dropped", "pending", "throughput", "delay_mean", "delay_p95", "fairness"),
+    *("reservation_slots", "throughput_mbps", "delay_mean_ms", "last_delivery", "overloaded"),
+    *("share_data", "share_reservation", "share_finish", "share_collision", "share_idle"),
+)
 
 
 class Results:
@@ -46,6 +52,34 @@ class Results:
         """A row for each transmission and feedback, read on first use. None if the channel was not traced."""
         return self._trace("channel")
 
+    def compare(self, a: str, b: str, metric: str = "delay_mean") -> pd.DataFrame:
+        """Protocol `a` less protocol `b` at each sweep point: `results.compare("reservation", "stack")`.
+
+        Both met the same arrivals in each replication, so the difference is taken run by run. That usually
+        gives a tighter interval than the two protocols' own. The columns are the swept keys, `difference`,
+        `difference_ci`, the number of `pairs`, and `unsettled`, which is 1 if either protocol's figures are.
+        """
+        labels, columns = list(self.summary["protocol"].unique()), self.runs.columns[2 + len(self.swept) :]
+        for what, name, known in (
+            ("protocol", a, labels),
+            ("protocol", b, labels),
+            ("metric", metric, columns),
+        ):
+            if name not in known:
+                raise InputError(f"this study has no {what} {name!r}; it has {', '.join(known)}.")
+        flags = self.summary[["protocol", *self.swept]].assign(flagged=list(map(bool, verdicts(self))))
+        runs = (
+            self.runs[["protocol", *self.swept, "replication"]].assign(value=self.runs[metric]).merge(flags)
+        )
+        ours, theirs = (runs[runs["protocol"] == label] for label in (a, b))
+        pairs, rows = ours.merge(theirs, on=[*self.swept, "replication"]), []
+        for point, rest in pairs.groupby([*self.swept], sort=False) if self.swept else [((), pairs)]:
+            differences = (rest["value_x"] - rest["value_y"]).dropna()
+            found, unsettled = estimate(differences), (rest["flagged_x"] | rest["flagged_y"]).any()
+            rows.append((*point, found.mean, found.half_width, len(differences), int(unsettled)))
+        table = pd.DataFrame(rows, columns=[*self.swept, "difference", "difference_ci", "pairs", "unsettled"])
+        return table.astype({"difference": float, "difference_ci": float})
+
     def __repr__(self) -> str:
         return f"<Results of {self.name!r}: {len(self.runs)} runs in {self.folder}>"
 
@@ -61,6 +95,18 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     """Open the folder that a study wrote, as in `macsim.open_results("results/quickstart").summary`."""
     folder = Path(folder).expanduser().absolute()
     return Results(folder, read_manifest(folder))
+
+
+def built_in_headings(results: Results) -> dict[str, str]:
+    """The column of each built-in metric. The first release's manifests do not list them."""
+    first = {name: name for name in _FIRST_METRICS if name in results.summary}
+    return dict(results.manifest.get("headings", first))
+
+
+def verdicts(results: Results) -> list[str | None]:
+    """For each row of the summary, why it is unsettled. The first release judged only overload."""
+    rows = zip(results.manifest["cases"], results.summary["overloaded"], strict=True)
+    return [case.get("verdict", "overloaded" if share > 0.5 else None) for case, share in rows]
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:

@@ -16,10 +16,15 @@ from macsim.network.records.result import RunResult
 from macsim.network.records.traces import Sink
 from macsim.network.world import World
 from macsim.scenario import Case
+from macsim.scenario.plugins import user_code
 from macsim.study.blame import Place, ProtocolCode
-from macsim.study.statistics import keeps_growing
+from macsim.study.verdict import overloaded
 from macsim.study.watchdog import Stalled, Watchdog
 from macsim.version import __version__
+
+FIRST_PILOT = 10**9
+"""Pilot runs are numbered from here, so that they share no random numbers with measured ones."""
+_GUARDED_PACKETS = 200  # of a plug-in's run
 
 
 @dataclass(frozen=True)
@@ -33,8 +38,13 @@ class Run:
         parts = f"{self.case.fingerprint} {self.replication} {installation()}"
         return hashlib.sha256(parts.encode()).hexdigest()[:32]
 
+    @property
+    def is_pilot(self) -> bool:
+        return self.replication >= FIRST_PILOT
+
     def __str__(self) -> str:
-        return f"{describe(self.case)}, replication {self.replication}"
+        which = "a pilot for the warm-up" if self.is_pilot else f"replication {self.replication}"
+        return f"{describe(self.case)}, {which}"
 
 
 @dataclass(frozen=True)
@@ -103,7 +113,8 @@ def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
     except Exception as error:  # it was built once already, so this worker lacks something
         raise _Failed(Failure(f"a worker could not load {spec.name}: {_in_words(error)}")) from error
     code = ProtocolCode(protocol, spec.source_file)
-    world = World(replace(run.case.setup, replication=run.replication), protocol, **sinks)
+    setup = run.case.setup.of_replication(run.replication)
+    world = World(setup, protocol, guarded=_GUARDED_PACKETS if spec.source_file else 0, **sinks)
     watchdog = Watchdog(world, code, stride)
     try:
         with watchdog:
@@ -117,8 +128,10 @@ def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
             raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True)) from error
         place = code.place_in(walk_tb(error.__traceback__)) or code.start
         raise _Failed(Failure(f"{_in_words(error)} (at slot {slot})", place)) from error
-    result.metrics["overloaded"] = int(keeps_growing(result))
-    return result
+    result.metrics["overloaded"] = int(overloaded(result, setup))
+    if setup.overtime:
+        result.metrics["warmup_slots"] = setup.warmup
+    return replace(result, user_files=dict(user_code.loaded)) if spec.source_file else result
 
 
 def _in_words(error: BaseException) -> str:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from macsim.atomic import replacing
-from macsim.network.records.result import RunResult
+from macsim.network.records.result import Course, RunResult
+from macsim.scenario.plugins import user_code
 from macsim.study.run import Run
 
 
@@ -18,21 +19,24 @@ class Store:
 
     def traces(self, run: Run) -> dict[str, Path]:
         """The files for a run's traces: their rows, with no header and no label."""
-        return {name: self.folder / f"{run.key}.{name}" for name in self.traced}
+        return {name: self.folder / f"{run.key}.{name}" for name in self.traced if not run.is_pilot}
 
-    def save(self, run: Run, outcome: RunResult) -> None:
+    def save(self, run: Run, result: RunResult) -> None:
         with replacing(self._file(run)) as scratch:
-            scratch.write_text(json.dumps(vars(outcome)), encoding="utf-8")
+            scratch.write_text(json.dumps(result, default=vars), encoding="utf-8")
 
     def load(self, run: Run) -> RunResult:
-        return RunResult(**json.loads(self._file(run).read_bytes()))
+        stored = json.loads(self._file(run).read_bytes())
+        return RunResult(**stored | {"course": Course(**stored["course"])})
 
     def find(self, run: Run) -> RunResult | None:
-        """A finished run's results. A damaged one counts as not done."""
+        """A finished run's results. One that is damaged, or whose code has changed, counts as not done."""
         try:
-            return self.load(run) if all(path.is_file() for path in self.traces(run).values()) else None
-        except (OSError, ValueError, TypeError):
+            result = self.load(run)
+        except (OSError, ValueError, TypeError, KeyError):
             return None
+        current = all(user_code.version(file) == digest for file, digest in result.user_files.items())
+        return result if current and all(path.is_file() for path in self.traces(run).values()) else None
 
     def _file(self, run: Run) -> Path:
         return self.folder / f"{run.key}.json"

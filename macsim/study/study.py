@@ -3,13 +3,14 @@
 import logging
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 
 from macsim.errors import RunError
 from macsim.network.records.result import RunResult
 from macsim.scenario import Case, Scenario
+from macsim.study import warmup
+from macsim.study.replications import Replications
 from macsim.study.run import Failure, Run, describe
-from macsim.study.statistics import Metrics, relative_half_width, replications_needed
+from macsim.study.statistics import replications_needed
 from macsim.study.store import Store
 from macsim.study.workers import Workers
 
@@ -21,34 +22,14 @@ _log = logging.getLogger(__name__)
 _FEWEST_FOR_PRECISION = 5  # fewer can agree by chance
 
 
-@dataclass
-class Replications:
-    """A case, and the metrics of its finished runs by their number."""
-
-    case: Case
-    planned: int = 0
-    finished: dict[int, Metrics] = field(default_factory=dict)
-    totals: set[str] = field(default_factory=set)
-    """The protocol's counters that are 0 in a run that never touched them."""
-
-    @property
-    def runs(self) -> list[Run]:
-        return [Run(self.case, number) for number in sorted(self.finished)]
-
-    @property
-    def metrics(self) -> list[Metrics]:
-        zeros = dict.fromkeys(self.totals, 0.0)
-        return [{**zeros, **metrics} for _, metrics in sorted(self.finished.items())]
-
-
 class Study:
     def __init__(self, scenario: Scenario, store: Store) -> None:
         self.scenario = scenario
         self.store = store
         self.reused = 0
         """How many runs were found in the store."""
-        totals: dict[str, set[str]] = defaultdict(set)  # shared by a protocol's sweep points
-        self._cases = {id(case): Replications(case, totals=totals[case.label]) for case in scenario.cases}
+        self._cases: dict[int, Replications] = {}
+        self._planned = 0
         self._failed: list[tuple[Run, Failure]] = []
         self._stalled: set[str] = set()
         self._breakdown: RunError | None = None
@@ -60,9 +41,16 @@ class Study:
 
     def complete(self, workers: Workers, progress: Progress) -> None:
         """Do every run that can be done. What went wrong is left in `failures`."""
+
+        def do(runs: list[Run]) -> Iterator[tuple[Run, RunResult]]:
+            return self._do(runs, workers, progress)
+
+        totals: dict[str, set[str]] = defaultdict(set)  # shared by a protocol's sweep points
         try:
+            self._cases = {id(case): Replications(case, totals[case.label]) for case in self._warmed_up(do)}
             while runs := list(self._plan()):
-                self._do(runs, workers, progress)
+                for run, result in do(runs):
+                    self._cases[id(run.case)].add(run.replication, result)
         except RunError as error:
             self._breakdown = error
         else:
@@ -80,6 +68,29 @@ class Study:
             messages.append(f"{failure}\n  in the run of {run}{more}{skipped}.")
         return [*messages, str(self._breakdown)] if self._breakdown else messages
 
+    def _warmed_up(self, do: Callable[[list[Run]], Iterator[tuple[Run, RunResult]]]) -> list[Case]:
+        """The scenario's cases, with a warm-up for each sweep point that asks for `auto`."""
+        needs: dict[str, list[float]] = defaultdict(list)
+        waiting = [case for case in self.scenario.cases if case.auto_warmup]
+        for length in warmup.PILOT_LENGTHS:
+            pilots = [(case, warmup.pilots(case, length)) for case in waiting]
+            done = {run.key: result for run, result in do([run for _, runs in pilots for run in runs])}
+            waiting = []
+            for case, runs in pilots:
+                if any(run.key not in done for run in runs):
+                    continue
+                results = [done[run.key] for run in runs]
+                if need := warmup.needed(runs[0].case, results):
+                    needs[repr(case.point)].append(need)
+                elif length == 1 or not warmup.seem_overloaded(results):
+                    waiting.append(case)
+        return [
+            warmup.warmed_up(case, max(needs[repr(case.point)], default=case.setup.duration))
+            if case.auto_warmup
+            else case
+            for case in self.scenario.cases
+        ]
+
     def _plan(self) -> Iterator[Run]:
         """The next round of runs. It depends on results alone, never on workers or on what is stored."""
         for one in self._cases.values():
@@ -94,33 +105,30 @@ class Study:
             return max(scenario.replications, min(_FEWEST_FOR_PRECISION, scenario.max_replications))
         if len(one.finished) < one.planned or one.case.label in self._stalled:
             return one.planned
-        needed = replications_needed(one.metrics, scenario.precision)
+        needed = replications_needed(one.planned, one.precision(), scenario.precision)
         return max(one.planned, min(needed, scenario.max_replications))
 
-    def _do(self, runs: list[Run], workers: Workers, progress: Progress) -> None:
+    def _do(self, runs: list[Run], workers: Workers, progress: Progress) -> Iterator[tuple[Run, RunResult]]:
+        """The runs that succeed, stored or new, with their results."""
         todo: deque[Run] = deque()
         for run in runs:
             if stored := self.store.find(run):
-                self.reused += 1
-                self._finish(run, stored)
-            else:
+                self.reused += not run.is_pilot
+                yield run, stored
+            elif run.case.label not in self._stalled:
                 todo.append(run)
-        planned = sum(one.planned for one in self._cases.values())
-        over = planned - len(todo)
-        progress(over, planned)
+        self._planned += len(runs)
+        over = self._planned - len(todo)
+        if runs:
+            progress(over, self._planned)
         for run, result in workers.simulate(todo, self.store):
             if isinstance(result, Failure):
                 over += self._fail(run, result, todo)
             else:
                 self.store.save(run, result)
-                self._finish(run, result)
+                yield run, result
             over += 1
-            progress(over, planned)
-
-    def _finish(self, run: Run, outcome: RunResult) -> None:
-        one = self._cases[id(run.case)]
-        one.finished[run.replication] = outcome.metrics
-        one.totals.update(outcome.totals)
+            progress(over, self._planned)
 
     def _fail(self, run: Run, failure: Failure, todo: deque[Run]) -> int:
         """Note a failure, and give how many runs it took off `todo`: each stall is slow to prove."""
@@ -136,11 +144,7 @@ class Study:
     def _note_imprecise_cases(self) -> None:
         precision, cap = self.scenario.precision, self.scenario.max_replications
         for one in self.cases:
-            if (
-                precision
-                and len(one.finished) >= cap
-                and (reached := relative_half_width(one.metrics)) > precision
-            ):
+            if precision and len(one.finished) >= cap and (reached := one.precision()) > precision:
                 _log.warning(
                     f"{describe(one.case)}: {len(one.finished)} replications gave a precision of "
                     f"{100 * reached:.3g}%, not {100 * precision:.3g}%. Raise max_replications or duration."

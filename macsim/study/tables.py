@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from macsim.network.records.result import METRICS, QUANTILES
 from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.scenario import Case
+from macsim.study.replications import Column
 from macsim.study.results import TEXT_MARK
 from macsim.study.run import Run
-from macsim.study.statistics import estimate
 from macsim.study.study import Study
 
 Csv = Iterator[bytes]
@@ -29,11 +29,25 @@ class Tables:
         self._cases = study.cases
         self._store = study.store
         self._swept = study.scenario.swept
-        found = {name for one in self._cases for metrics in one.finished.values() for name in metrics}
-        self._metrics = [name for name in METRICS if name in found or not found]
-        self._metrics += sorted(found.difference(METRICS))
-        taken = {*self._swept, "replications"}
-        self._headings = [f"{name}_counter" if name in taken else name for name in self._metrics]
+        found = {column for one in self._cases for values in one.finished.values() for column in values}
+        self._columns = [Column(name) for name in METRICS if Column(name) in found or not found]
+        self._columns += sorted(column for column in found if column.is_counter)
+        self._counters = {column.name for column in found if column.is_counter}
+        self._headings = [self._heading(column) for column in self._columns]
+
+    @property
+    def built_in_headings(self) -> dict[str, str]:
+        """The heading of each built-in metric: its name, unless a counter has that."""
+        pairs = zip(self._columns, self._headings, strict=True)
+        return {column.name: heading for column, heading in pairs if not column.is_counter}
+
+    def _heading(self, column: Column) -> str:
+        heading = column.name
+        if column.is_counter:
+            return f"{heading}_counter" if heading in (*self._swept, "replications") else heading
+        while heading in self._counters:
+            heading += "_builtin"
+        return heading
 
     def __iter__(self) -> Iterator[tuple[str, Csv]]:
         """Each file's name and contents."""
@@ -50,16 +64,16 @@ class Tables:
     def _runs(self) -> Csv:
         yield self._header("replication", *self._headings)
         for one in self._cases:
-            for run, metrics in zip(one.runs, one.metrics, strict=True):
-                yield from self._rows(run, [map(metrics.get, self._metrics)])
+            for run, *values in zip(one.runs, *map(one.values, self._columns), strict=True):
+                yield from self._rows(run, [values])
 
     def _summary(self) -> Csv:
-        yield self._header("replications", *(name + end for name in self._headings for end in ("", "_ci")))
+        means = (name + end for name in self._headings for end in ("", "_ci"))
+        yield self._header("replications", *means, self._heading(Column("unsettled")))
         for one in self._cases:
-            replications = one.metrics
-            estimates = (estimate(replications, name) for name in self._metrics)
-            values = (value for found in estimates for value in (found.mean, found.half_width))
-            yield self._start(one.case, len(replications)) + _numbers(values)
+            estimates = map(one.estimate, self._columns)
+            values = [value for found in estimates for value in (found.mean, found.half_width)]
+            yield self._start(one.case, len(one.finished)) + _numbers([*values, int(bool(one.verdict()))])
 
     def _timeseries(self) -> Csv:
         yield self._header("replication", *_TIMESERIES_COLUMNS)

@@ -1,6 +1,6 @@
 import pytest
 
-from macsim import InputError
+from macsim import InputError, Protocol
 from macsim.check import rules
 from macsim.protocols.registry import BUILT_IN
 from macsim.protocols.splitting.stack import Stack
@@ -13,7 +13,9 @@ SEND = "packet = yield terminal.next_packet(); yield terminal.skip_slots(); yiel
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_protocols_keep_the_rules(name, tmp_path):
-    assert [one for one in rules.check(find_protocol(name, tmp_path)) if one.failure or one.refusal] == []
+    protocol = find_protocol(name, tmp_path)
+    untried = [one.rule for one in rules.check(protocol) if one.failure or one.refusal]
+    assert untried == ["acts only on what it hears"] * protocol.led_by_receiver
 
 
 @pytest.mark.parametrize(
@@ -24,6 +26,7 @@ def test_built_in_protocols_keep_the_rules(name, tmp_path):
         (f"while True:\n    {SEND}\n    yield terminal.backoff(0.5)", 2, "whole number"),
         ("while not (yield terminal.listen()): pass", 0, "not true or false"),
         ("yield terminal.send(terminal.next_packet())", 0, "an event, not a packet"),
+        ("(yield terminal.next_packet()).remaining = 1", 0, "cannot set packet.remaining"),
         ("self.window = yield terminal.next_packet()", 0, "local variables"),
         ("while True: yield terminal.wait(1)", 0, "time does not pass"),
         ("while True:\n    yield terminal.next_packet()\n    terminal.queue.popleft()", 2, "Only read"),
@@ -39,6 +42,20 @@ def test_a_broken_rule_is_found_at_its_line(tmp_path, monkeypatch, body, line, c
     *_, last = rules.check(find_protocol(write_plugin(tmp_path, body), tmp_path))
     assert cause in last.failure.cause
     assert last.failure.place.line == FIRST_LINE + line
+
+
+def test_a_perfect_scheduler_through_shared_state_is_found_out():
+    class Genie(Protocol):
+        def run(self, terminal):
+            while True:
+                packet = yield terminal.next_packet()
+                start = max(terminal.now, terminal.cell.state or 0)
+                terminal.cell.state = start + terminal.timing.packet
+                yield terminal.wait(start - terminal.now)
+                yield terminal.send(packet)
+
+    *_, last = rules.check(Genie)
+    assert (last.rule, "led_by_receiver" in last.failure.cause) == ("acts only on what it hears", True)
 
 
 def test_a_network_that_the_protocol_declines_is_skipped():

@@ -14,7 +14,7 @@ from macsim.network.randomness import Random
 from macsim.network.stations.cell import Cell
 from macsim.network.stations.terminal import Terminal
 from macsim.network.traffic import Batch, Poisson
-from macsim.protocols.registry import BUILT_IN
+from macsim.protocols.registry import BUILT_IN, IGNORE_FEEDBACK
 from tests import strategies
 from tests.simulation import measure, setup, trace
 
@@ -110,3 +110,10 @@ def test_shortcuts_equal_every_terminal_following_every_slot(name, options, term
     plain = trace(build(name, options), replace(network, faults=Faults(per_terminal=True))).packets
     assert sorted(quick, key=str) == sorted(plain, key=str)
     assert any(packet.outcome == "delivered" for packet in quick)
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_the_protocols_that_are_said_to_ignore_feedback_are_those_that_do(name):
+    network = setup(5, 1500, Poisson(0.1), timing=timing.ofdm_phy(54, 1500))
+    clean, noisy = (measure(build(name, {}), replace(network, faults=Faults(error))) for error in (0, 0.3))
+    assert (clean == noisy) == (name in IGNORE_FEEDBACK)

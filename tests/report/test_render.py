@@ -78,7 +78,7 @@ def test_in_chromium_the_page_fits_its_plots_are_legible_and_labels_are_text(fil
     command = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
     dom = subprocess.check_output([*command, (tmp_path / "probe.html").as_uri()], text=True, timeout=120)
     seen = json.loads(unescape(re.search("<output>(.+)</output>", dom)[1]))
-    assert (seen["overflow"], seen["markup"], seen["labels"]) == (0, 0, LABELS * 2)
+    assert (seen["overflow"], seen["markup"], seen["labels"]) == (0, 0, LABELS * 2 + LABELS[1:] * 2)
     assert len(seen["pixelsPerInch"]) == len(PLOTS)
     assert all(85 < scale < 135 for scale in seen["pixelsPerInch"])  # 9 pt is then 11 to 17 px
 

@@ -1,16 +1,23 @@
-"""Every check of the simulator against theory, an independent simulation or ns-3.
+"""Every check of the simulator against a formula, ns-3 or a model in `models.py`.
 
-`python -m tests.validation.checks` prints them as the table in docs/validation.md.
+`python -m tests.validation.checks` prints them as the table in docs/validation.md. It fails if a row is
+off by more than is allowed, or if it would also pass with TDMA in its protocol's place.
 Seeds are fixed, and each tolerance allows for the noise of its run and of its reference.
 """
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from random import Random
+from statistics import fmean
 
+from macsim import Protocol
 from macsim.network import timing, topology
 from macsim.network.traffic import Batch, Poisson, Saturated
+from macsim.policy import server
+from macsim.policy.views import as_json
 from macsim.protocols.aloha.framed import FramedAloha
 from macsim.protocols.aloha.pure import PureAloha
 from macsim.protocols.aloha.slotted import SlottedAloha
@@ -24,34 +31,54 @@ from macsim.protocols.scheduled.tdma import Tdma
 from macsim.protocols.splitting.fcfs import Fcfs
 from macsim.protocols.splitting.stack import Stack
 from macsim.protocols.splitting.tree import Tree
-from macsim.scenario import load
-from tests.simulation import CROWD, UNIT_PACKETS, measure, replicate, setup
+from macsim.scenario import load as load_scenario
+from tests.simulation import CROWD, UNIT_PACKETS, replicate, setup
+from tests.validation import models
+
+
+@dataclass(frozen=True)
+class Measurement:
+    protocol: Protocol
+    of: Callable[[Protocol], float]
 
 
 @dataclass(frozen=True)
 class Check:
     what: str
     source: str
-    expected: float
+    expected: float | Callable[[], float]
     tolerance: float
     """Relative."""
-    measure: Callable[[], float]
+    measurement: Measurement
+
+    def reference(self):
+        return self.expected() if callable(self.expected) else self.expected
+
+    def measure(self, protocol=None):
+        return self.measurement.of(protocol or self.measurement.protocol)
+
+
+def mean_of(replications, name, protocol, network):
+    def mean(protocol):
+        return replicate(protocol, network, name, replications).astype(float).mean()
+
+    return Measurement(protocol, mean)
 
 
 def metric(name, protocol, terminals, duration, traffic, **rest):
-    network = setup(terminals, duration, traffic, **{"timing": UNIT_PACKETS, **rest})
-    return lambda: measure(protocol, network)[name]
+    return mean_of(1, name, protocol, setup(terminals, duration, traffic, **{"timing": UNIT_PACKETS, **rest}))
 
 
 throughput, delay = partial(metric, "throughput"), partial(metric, "delay_mean")
 
 
-def mean_of(replications, name, protocol, network):
-    return lambda: replicate(protocol, network, name, replications).mean()
-
-
 def per(amount, rate):
-    return lambda: amount / rate()
+    return Measurement(rate.protocol, lambda protocol: amount / (rate.of(protocol) or math.nan))
+
+
+def modelled(summarize, model, *arguments, runs=1, **options):
+    """A figure of a reference model's delays, averaged over runs."""
+    return lambda: fmean(summarize(model(*arguments, Random(run), **options)) for run in range(runs))
 
 
 def aloha_and_csma():
@@ -68,14 +95,14 @@ def aloha_and_csma():
         yield Check(
             f"`csma` throughput, G = {attempts}, a = {a}", "Kleinrock and Tobagi", expected, 0.025, sensed
         )
-    for rate, expected in ((0.1, 1.97), (0.2, 3.17)):
+    for rate in (0.1, 0.25):
         waited = delay(StabilizedAloha(), CROWD, 30_000 / rate, Poisson(rate))
-        yield Check(
-            f"`stabilized-aloha` delay, rate {rate}", "independent simulation", expected, 0.05, waited
-        )
+        expected = modelled(fmean, models.stabilized_aloha, rate, 400_000)
+        yield Check(f"`stabilized-aloha` delay, rate {rate}", "model", expected, 0.2 * rate, waited)
     batch = setup(100, 2000, Batch(100), timing=UNIT_PACKETS)
     drained = mean_of(200, "last_delivery", FramedAloha(first_frame=100), batch)
-    yield Check("`framed-aloha` slots for 100 terminals", "independent simulation", 267.4, 0.025, drained)
+    expected = modelled(max, models.framed_aloha, 100, runs=1000)
+    yield Check("`framed-aloha` slots for 100 terminals", "model", expected, 0.025, drained)
 
 
 def splitting():
@@ -94,46 +121,72 @@ def splitting():
         for rate, expected, tolerance in zip((0.1, 0.2, 0.3), delays, (0.03, 0.06, 0.12), strict=True):
             waited = delay(Stack(branches=branches), CROWD, 500_000 * rate + 100_000, Poisson(rate))
             yield Check(
-                f"`stack` delay, {branches} branches, rate {rate}", "theory", expected, tolerance, waited
+                f"`stack` delay, {branches} branches, rate {rate}",
+                "exact analysis",
+                expected,
+                tolerance,
+                waited,
             )
     overloaded = throughput(Fcfs(), CROWD, 80_000, Poisson(0.4872 * 1.02))
     yield Check("`fcfs` throughput, just overloaded", "Gallager", 0.487117, 0.012, overloaded)
 
 
 def scheduling():
-    for terminals, name in ((1, "perfect scheduling (M/D/1)"), (5, "theory")):
+    for terminals, name in ((1, "M/D/1"), (5, "1 + N / (2 (1 − λ))")):
         waited = delay(Tdma(), terminals, 100_000, Poisson(0.5))
         yield Check(f"`tdma` delay, N = {terminals}, rate 0.5", name, 1 + terminals / (2 * 0.5), 0.03, waited)
     waited = delay(Polling(poll_slots=0.5), 5, 100_000, Poisson(0.5))
     expected = 1 + (0.5 + (5 + 0.5) * 0.5) / (2 * 0.5)
-    yield Check("`polling` delay, N = 5, rate 0.5, polls of 0.5", "theory", expected, 0.03, waited)
+    yield Check(
+        "`polling` delay, N = 5, rate 0.5, polls of 0.5",
+        "1 + (λ + (N + λ) V) / (2 (1 − λ))",
+        expected,
+        0.03,
+        waited,
+    )
 
 
-def paper_model():
-    baselines = {
-        "`slotted-aloha`": (SlottedAloha(), (0.299, 0.424, 0.527, 0.605, 0.680)),
-        "`stack`": (Stack(), (0.299, 0.344, 0.327, 0.296, 0.288)),
-        "`csma-ca`": (CsmaCa(), (0.298, 0.443, 0.479, 0.487, 0.489)),
-        "`csma-ca`, no initial backoff": (CsmaCa(initial_backoff=False), (0.299, 0.446, 0.592, 0.695, 0.724)),
-    }
-    source = "independent simulation"
-    for name, (protocol, values) in baselines.items():
-        replications = 30 if isinstance(protocol, SlottedAloha) else 6  # one terminal's hold makes it noisy
-        for rate, expected in zip((0.1, 0.15, 0.2, 0.25, 0.3), values, strict=True):
-            carried = mean_of(replications, "throughput", protocol, setup(5, 20_000, Poisson(rate)))
-            yield Check(f"{name} throughput, N = 5, rate {rate}", source, expected, 0.015 / expected, carried)
-    for rate, frame, name, expected, tolerance in (
-        (0.05, "dynamic", "delay_mean", 5.70, 0.02),
-        (0.15, "dynamic", "delay_mean", 19.0, 0.05),
-        (0.25, "dynamic", "delay_mean", 85.2, 0.06),
-        (0.15, 50, "delay_mean", 52.98, 0.03),
-        (0.30, 25, "throughput", 0.506, 0.02),
+def baselines():
+    for name, protocol, model in (
+        ("`slotted-aloha`", SlottedAloha(), models.slotted_aloha),
+        ("`stack`", Stack(), models.stack),
+        ("`csma-ca`", CsmaCa(), models.csma_ca),
+        (
+            "`csma-ca`, no initial backoff,",
+            CsmaCa(initial_backoff=False),
+            partial(models.csma_ca, initial_backoff=False),
+        ),
     ):
-        protocol = Reservation(policy="binary-tree", frame=frame)
-        duration = 400_000 if name == "delay_mean" else 100_000
-        measured = metric(name, protocol, 5, duration, Poisson(rate), timing=timing.abstract())
-        what = f"`binary-tree` {name.removesuffix('_mean')}, rate {rate}, frame {frame}"
-        yield Check(what, source, expected, tolerance, measured)
+        waited = mean_of(1, "delay_mean", protocol, setup(5, 600_000, Poisson(0.05)))
+        yield Check(f"{name} delay, rate 0.05", "model", modelled(fmean, model, 0.05, 10**6), 0.04, waited)
+        runs = 30 if isinstance(protocol, SlottedAloha) else 8  # one terminal's hold makes it noisy
+        carried = mean_of(runs, "throughput", protocol, setup(5, 20_000, Poisson(0.25)))
+        expected = modelled(lambda delays: len(delays) * 3 / 20_000, model, 0.25, 20_000, runs=2 * runs)
+        yield Check(f"{name} throughput, rate 0.25", "model", expected, 0.04, carried)
+
+
+def reservation():
+    family = server.shipped(5)
+    learned = models.learned(dict(zip(family.activities, map(as_json, family.members), strict=True)))
+    for policy, rate, frame, tolerance in (
+        ("binary-tree", 0.05, None, 0.02),
+        ("binary-tree", 0.15, None, 0.05),
+        ("binary-tree", 0.25, None, 0.06),
+        ("binary-tree", 0.15, 50, 0.03),
+        ("auto", 0.15, None, 0.04),
+        ("auto", 0.25, None, 0.06),
+    ):
+        protocol = Reservation(policy=policy, frame=frame or "dynamic")
+        waited = mean_of(1, "delay_mean", protocol, setup(5, 400_000, Poisson(rate)))
+        reserve = learned if policy == "auto" else models.binary_tree
+        expected = modelled(fmean, models.reservation, rate, 800_000, reserve=reserve, frame=frame)
+        what = f"`reservation` delay, {policy}, rate {rate}{f', frame {frame}' if frame else ''}"
+        yield Check(what, "model", expected, tolerance, waited)
+    carried = mean_of(
+        1, "throughput", Reservation(policy="binary-tree", frame=25), setup(5, 10**5, Poisson(0.3))
+    )
+    expected = modelled(lambda delays: len(delays) * 3e-5, models.reservation, 0.3, 10**5, frame=25)
+    yield Check("`reservation` throughput, binary-tree, rate 0.3, frame 25", "model", expected, 0.02, carried)
 
 
 # Mb/s with basic access and with RTS/CTS, from `python benchmarks/ns3.py reference` on ns-3 3.37.
@@ -148,6 +201,15 @@ NS3 = {
     },
 }
 NS3_PAIRS = {"hidden": (0.883, 5.011), "exposed": (5.787, 5.467)}
+# Mean delays in ms by Mb/s, senders, RTS/CTS and load, from `python benchmarks/ns3.py delays`.
+# Two senders are the hidden pair.
+NS3_DELAYS = {
+    (54, 10, False, 0.6): 1.012,
+    (6, 10, False, 0.6): 4.681,
+    (6, 10, True, 0.7): 6.135,
+    (6, 2, False, 0.1): 4.259,
+    (6, 2, True, 0.6): 6.729,
+}
 BIANCHI = {
     "basic": {2: 0.8473, 3: 0.8368, 5: 0.8097, 10: 0.7532, 20: 0.6788, 50: 0.5529},
     "rts-cts": {2: 0.8189, 3: 0.8279, 5: 0.8342, 10: 0.8371, 20: 0.8356, 50: 0.8270},
@@ -178,24 +240,43 @@ def dcf():
                 what = f"`dcf` Mb/s, {access}, {rate} Mb/s, N = {senders}"
                 yield Check(what, "ns-3", values[rts_cts], tolerance, saturated_dcf(rate, senders, rts_cts))
         for pair, layout in (("hidden", topology.hidden_pair()), ("exposed", topology.exposed_pair())):
-            # Versions of ns-3 put the collapse anywhere from 0.85 to 1.4 Mb/s.
-            allowed = 0.5 if pair == "hidden" and not rts_cts else 0.05
+            allowed = 0.1 if pair == "hidden" and not rts_cts else 0.03  # the collapse leaves few packets
             what = f"`dcf` Mb/s, {access}, 6 Mb/s, {pair} pair"
             yield Check(what, "ns-3", NS3_PAIRS[pair][rts_cts], allowed, saturated_dcf(6, 2, rts_cts, layout))
-    for case in load("bianchi").cases:
+    for (rate, senders, rts_cts, load), expected in NS3_DELAYS.items():
+        phy, hidden = timing.ofdm_phy(rate, 1500), senders == 2
+        arrivals = load * phy.slot / phy.packet
+        network = {"timing": phy, "topology": topology.hidden_pair() if hidden else None}
+        waited = metric(
+            "delay_mean_ms", Dcf(rts_cts=rts_cts), senders, 50_000 / arrivals, Poisson(arrivals), **network
+        )
+        who = "hidden pair" if hidden else f"N = {senders}"
+        what = f"`dcf` delay, {'RTS/CTS' if rts_cts else 'basic'}, {rate} Mb/s, {who}, load {load}"
+        yield Check(what, "ns-3", expected, 0.1 if hidden and rts_cts else 0.05, waited)
+    for case in load_scenario("bianchi").cases:
         senders = case.setup.terminals
         what = f"`dcf` throughput, FHSS, {case.label}, N = {senders}"
         carried = mean_of(2 if case.label == "basic" else 1, "throughput", case.protocol.build(), case.setup)
         yield Check(what, "Bianchi", BIANCHI[case.label][senders], 0.015, carried)
 
 
-CHECKS = [*aloha_and_csma(), *splitting(), *scheduling(), *paper_model(), *dcf()]
+CHECKS = [*aloha_and_csma(), *splitting(), *scheduling(), *baselines(), *reservation(), *dcf()]
+
+
+def tdma_passes_too(check, expected):
+    is_tdma = isinstance(check.measurement.protocol, Tdma)
+    return not is_tdma and abs(check.measure(Tdma()) / expected - 1) <= check.tolerance
+
 
 if __name__ == "__main__":
     print("| check | reference | expected | macsim | off by | allowed |\n" + "| --- " * 6 + "|")
+    faults = []
     for check in CHECKS:
-        value = check.measure()
-        figures = (
-            f"{check.expected:.4g} | {value:.4g} | {value / check.expected - 1:+.1%} | {check.tolerance:.1%}"
-        )
+        expected, value = check.reference(), check.measure()
+        figures = f"{expected:.4g} | {value:.4g} | {value / expected - 1:+.1%} | {check.tolerance:.1%}"
         print(f"| {check.what} | {check.source} | {figures} |", flush=True)
+        if not abs(value / expected - 1) <= check.tolerance:
+            faults.append(f"Off by too much: {check.what}")
+        if tdma_passes_too(check, expected):
+            faults.append(f"TDMA passes too: {check.what}")
+    sys.exit("\n".join(faults) or 0)

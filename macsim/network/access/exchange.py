@@ -28,15 +28,30 @@ class Exchange(Pending):
     def _frame_ends(self, alarm: Alarm) -> None:
         receiver, now = self._receiver, self.env.now
         timing = receiver.timing
-        # 802.11 lets bystanders forget an RTS that no data follows; data holds them off by itself.
         after_reply = self._hold if self._packet else timing.reply_timeout + timing.backoff_slot
-        received = receiver.delivery.end(self._frame, now, timing.sifs + self._reply_length + after_reply)
-        if received and (self._packet or receiver.site.silent_until(now, receiver=receiver.index) == now):
+        silence = timing.sifs + self._reply_length + after_reply
+        received = receiver.delivery.end(self._frame, now, silence)
+        answered = received and (
+            self._packet or receiver.site.silent_until(now, receiver=receiver.index) == now
+        )
+        # Where all hear the CTS, it announces the rest of the silence by itself.
+        if not self._packet and not (answered and self._frame.origin.reach == [receiver.site]):
+            Alarm(self.env, silence, self._confirm_silence)
+        if answered:
             alarm.again(timing.sifs, self._reply_starts)
         else:
             self.timed_out = now + timing.reply_timeout
             self.give(False)
             self.env.schedule(self, END, timing.reply_timeout)
+
+    def _confirm_silence(self, _: Event) -> None:
+        """Bystanders keep all of an RTS's silence if some frame began in time (802.11-2016, 10.3.2.4)."""
+        rts, now = self._frame, self.env.now
+        until = rts.end + 2 * self._receiver.timing.sifs + self._reply_length + self._hold
+        for site in rts.origin.reach:
+            is_sender = site is rts.origin and site.nodes == 1
+            if until > now and not is_sender and site.period.start >= rts.end and site.is_silenced(rts, now):
+                site.interrupt(rts, now, until)
 
     def _reply_starts(self, alarm: Alarm) -> None:
         frame, packet, now = self._frame, self._packet, self.env.now

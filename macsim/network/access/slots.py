@@ -106,7 +106,8 @@ class FeedbackSlot(Pending):
             if delivery.end(frame, now):
                 feedback = SUCCESS
                 if self.hold:
-                    self._announce_hold(frame)
+                    for site in receiver.site.reach:
+                        site.interrupt(frame, now, now + self.hold)
         if self._listeners:
             for heard in self._listeners.values():
                 heard.succeed(delivery.faults.as_heard(feedback, delivery.random))
@@ -115,11 +116,3 @@ class FeedbackSlot(Pending):
         self.give(feedback)
         if delivery.trace:
             delivery.trace.feedback(receiver.index, self._start, now, feedback)
-
-    def _announce_hold(self, frame: Frame) -> None:
-        now = self.env.now
-        for site in self._receiver.site.reach:
-            site.silence(frame, now, now + self.hold)
-            if site.backoff:
-                site.backoff.freeze(now)
-                site.backoff.resume(now)

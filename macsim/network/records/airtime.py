@@ -1,27 +1,56 @@
 """Where the receivers' time goes."""
 
-from macsim.network.medium import Frame
+from collections.abc import Sequence
 
-TIME_SHARES = ("share_data", "share_reservation", "share_finish", "share_collision", "share_idle")
+from macsim.network.medium import Frame, Site
+from macsim.network.setup import Setup
+
+TIME_SHARES = (
+    *("share_data", "share_reservation", "share_finish", "share_collision", "share_neighbours", "share_idle"),
+)
 
 _USE = {"data": 0, "ack": 0, "request": 1, "rts": 1, "cts": 1, "finish": 2}  # places in TIME_SHARES
 _WASTED = 3
 
 
 class Airtime:
-    def __init__(self, receivers: int, warmup: int, duration: int) -> None:
-        self._booked_until = [warmup] * receivers
-        self._total = (duration - warmup) * receivers
-        self._used = [0] * (_WASTED + 1)
+    def __init__(self, setup: Setup, sites: Sequence[Site]) -> None:
+        """`sites` are those of the receivers."""
+        start, end = setup.measured
+        self.cells_overlap = bool(setup.topology and setup.topology.overlapping)
+        self._sites, self._heard = sites, [set(site.reach) for site in sites]
+        self._total = (end - start) * len(sites)
+        self._used, self._used_until = [0] * (_WASTED + 1), [start] * len(sites)
+        self._busy, self._busy_until = 0, [start] * len(sites)
 
     def book(self, frame: Frame, received: bool, now: int) -> None:
-        """Book the time up to `now` to a frame, counting once what colliding frames share."""
-        since = self._booked_until[frame.receiver]
-        if now > since:
-            use = _USE[frame.kind] if received else _WASTED
-            self._used[use] += now - (frame.start if frame.start > since else since)
-            self._booked_until[frame.receiver] = now
+        """Book the time up to `now` to a frame, counting once what overlapping frames share."""
+        since = self._used_until[frame.receiver]
+        if now <= since:
+            return
+        if frame.start > since:
+            since = frame.start if len(frame.heard) == 1 else max(since, _first_start(frame))
+        self._used[_USE[frame.kind] if received else _WASTED] += now - since
+        self._used_until[frame.receiver] = now
+
+    def book_carrier(self, frame: Frame, now: int) -> None:
+        """Book the time for which a frame kept receivers busy, those of other cells too."""
+        for receiver, site in enumerate(self._sites):
+            end, since = now if receiver == frame.receiver else frame.end, self._busy_until[receiver]
+            if end > since and frame.origin in self._heard[receiver]:
+                self._busy += end - max(since, min(frame.start, site.last_period_before(now).start))
+                self._busy_until[receiver] = end
 
     def shares(self) -> dict[str, float]:
-        times = (*self._used, self._total - sum(self._used))
-        return {name: time / self._total for name, time in zip(TIME_SHARES, times, strict=True)}
+        used = sum(self._used)
+        busy = max(self._busy, used)
+        times = dict(zip(TIME_SHARES, (*self._used, busy - used, self._total - busy), strict=True))
+        if not self.cells_overlap:
+            del times["share_neighbours"]
+        return {name: time / self._total for name, time in times.items()}
+
+
+def _first_start(frame: Frame) -> int:
+    """A longer frame of its cell may have begun before this one, and not yet ended."""
+    own = (other for other in frame.heard if other.receiver == frame.receiver and other.end > frame.start)
+    return next(own, frame).start

@@ -1,8 +1,14 @@
 """A protocol's own result columns."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
+
+# The first release's columns. Later ones give way to a counter, so that no plug-in breaks.
+_RESERVED = {
+    *("protocol", "replication", "generated", "delivered", "dropped", "pending", "throughput", "delay_mean"),
+    *("delay_p95", "fairness", "throughput_mbps", "delay_mean_ms", "last_delivery", "overloaded"),
+    *("share_data", "share_reservation", "share_finish", "share_collision", "share_idle"),
+}
 
 
 @dataclass
@@ -18,19 +24,21 @@ class _Counter:
 
 
 class Counters:
-    def __init__(self, warmup: int, reserved_names: Collection[str]) -> None:
-        self._warmup, self._reserved_names = warmup, reserved_names
+    def __init__(self, start: int, end: int) -> None:
+        """Only what happens from tick `start` to `end` is counted."""
+        self.told_rate = False
+        self._start, self._end = start, end
         self._by_name: dict[str, _Counter] = {}
 
     def add(self, name: str, value: float, now: int, averaged: bool) -> None:
         counter = self._by_name.get(name)
         if counter is None:
-            if name in self._reserved_names or name.endswith("_ci"):
+            if name in _RESERVED or name.endswith("_ci"):
                 raise ValueError(f"{name!r} cannot name a counter: macsim's own columns have such names")
             if not re.fullmatch(r"[A-Za-z]\w*", name):
                 raise ValueError(f"{name!r} cannot name a counter: use letters, digits and _")
             counter = self._by_name[name] = _Counter(averaged)
-        if now >= self._warmup:
+        if self._start <= now <= self._end:
             counter.total += value
             counter.samples += 1
 

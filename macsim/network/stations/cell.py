@@ -1,5 +1,6 @@
 """A cell as a protocol sees it: what all its terminals can know from the feedback."""
 
+from functools import cached_property
 from typing import Any
 
 from simpy import Event
@@ -33,8 +34,7 @@ class Cell(Station):
         self.size = len(setup.members[receiver.index])
         """The number of terminals, active or not."""
         rate = setup.traffic.steady_rate(setup.terminals)
-        self.rate = None if rate is None else rate * self.size / setup.terminals
-        """Packets per slot if traffic is steady and even, infinite if it is saturated, else None."""
+        self._rate = None if rate is None else rate * self.size / setup.terminals
         self.has_neighbours = bool(setup.topology and receiver.index in setup.topology.overlapping)
         """Whether another cell is within earshot."""
         self.reliable = not (setup.faults.feedback_error or self.has_neighbours)
@@ -45,6 +45,16 @@ class Cell(Station):
         """A gate at which terminals can wait for `follow`."""
         self.state: Any = None
         """Whatever else `follow` wants to show to terminals."""
+
+    @cached_property
+    def rate(self) -> float | None:
+        """The cell's packets per slot if traffic is steady and even, infinity if it is saturated, else None.
+
+        No real radio knows this, so the report names the protocols that read it.
+        """
+        if self._counters and self._rate is not None:
+            self._counters.told_rate = True
+        return self._rate
 
     def new_gate(self) -> Gate:
         """A further gate, for a protocol whose terminals wait for two different things."""

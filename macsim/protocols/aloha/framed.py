@@ -1,9 +1,10 @@
 import math
 
-from macsim import Cell, Feedback, Field, Process, Protocol, Terminal
+from macsim import Cell, Feedback, Field, Process, Terminal
+from macsim.protocols.options import RateAware
 
 
-class FramedAloha(Protocol):
+class FramedAloha(RateAware):
     """Schoute's dynamic framed ALOHA: one try a frame, and 2.39 slots for each that collided before."""
 
     first_frame: int = Field(1, ge=1)
@@ -11,7 +12,7 @@ class FramedAloha(Protocol):
 
     def follow(self, cell: Cell) -> Process:
         gate, size = cell.gate, self.first_frame  # the gate's level counts slots
-        load = min((cell.rate or 0) * cell.timing.packet / cell.timing.slot, 1 / math.e)
+        load = min((self.rate(cell) or 0) * cell.timing.packet / cell.timing.slot, 1 / math.e)
         while True:
             if size == 1:
                 gate.level += yield cell.skip_idle()

@@ -1,11 +1,12 @@
 import math
 
-from macsim import Cell, Feedback, Field, Process, Protocol, Terminal
+from macsim import Cell, Feedback, Field, Process, Terminal
+from macsim.protocols.options import RateAware
 
 _CERTAIN = 50.0  # a hazard beyond every exponential draw
 
 
-class StabilizedAloha(Protocol):
+class StabilizedAloha(RateAware):
     """Rivest's pseudo-Bayesian ALOHA: all send with probability 1 / the estimated backlog."""
 
     assumed_load: float | None = Field(None, gt=0, lt=1)
@@ -13,8 +14,8 @@ class StabilizedAloha(Protocol):
 
     def follow(self, cell: Cell) -> Process:
         # The gate's level is the hazard so far, so a terminal draws once instead of once a slot.
-        true_load = (cell.rate or math.inf) * cell.timing.packet / cell.timing.slot
-        backlog = load = self.assumed_load or min(true_load, 1 / math.e)
+        packet = cell.timing.packet / cell.timing.slot
+        backlog = load = self.assumed_load or min((self.rate(cell) or math.inf) * packet, 1 / math.e)
         while True:
             idle_slots = yield cell.skip_idle()
             backlog = max(load, backlog + idle_slots * (load - 1))

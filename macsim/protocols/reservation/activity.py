@@ -59,9 +59,9 @@ class EstimatedRate(Activity):
             self._arrivals = _MEMORY
 
 
-def activity_model(option: str | float, cell: Cell) -> Activity:
+def activity_model(option: str | float, cell: Cell, rate: float | None) -> Activity:
     if not isinstance(option, str):
         return Activity(option)
-    if option == "estimate" or cell.rate is None:
+    if rate is None:
         return EstimatedRate(cell.size)
-    return KnownRate(cell.rate / cell.size / cell.timing.slot)
+    return KnownRate(rate / cell.size / cell.timing.slot)

@@ -5,15 +5,16 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from macsim import Cell, Field, Packet, Process, Protocol, Slots, Terminal, Timing
+from macsim import Cell, Field, Packet, Process, Slots, Terminal, Timing
 from macsim.policy import server
+from macsim.protocols.options import RateAware
 from macsim.protocols.reservation.activity import activity_model
 from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.planner import Planner
 from macsim.protocols.reservation.sending import transmit
 
 
-class Reservation(Protocol):
+class Reservation(RateAware):
     """Terminals reserve the channel by learned tree splitting, and then send in turn."""
 
     led_by_receiver: ClassVar[bool] = True
@@ -46,7 +47,8 @@ class Reservation(Protocol):
 
     def follow(self, cell: Cell) -> Process:
         period = None if self.frame == "dynamic" else cell.timing.ticks(self.frame)
-        cycles = Cycles(cell, Planner(self.policy, cell), activity_model(self.activity, cell), period)
+        rate = self.rate(cell) if self.activity == "auto" and self.policy != "binary-tree" else None
+        cycles = Cycles(cell, Planner(self.policy, cell), activity_model(self.activity, cell, rate), period)
         cell.state = cycles
         return cycles.lead(self.rts_cts)
 

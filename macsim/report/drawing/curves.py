@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
 from numpy.typing import NDArray
 
 from macsim.report.drawing.grid import LegendEntry
-from macsim.report.drawing.style import INK, LineStyle
+from macsim.report.drawing.style import INK, RULE, LineStyle
 
-OVERLOADED: LegendEntry = ("overloaded", LineStyle(INK, "o").markers(hollow=True))
+UNSETTLED: LegendEntry = ("unsettled or overloaded", LineStyle(INK, "o").markers(hollow=True))
 
 Values = NDArray[np.float64]
 
@@ -23,7 +24,9 @@ class Curve:
     style: LineStyle
     means: Values
     half_widths: Values
-    overloaded: NDArray[np.bool_]
+    unsettled: NDArray[np.bool_]
+    off_scale: NDArray[np.bool_]
+    """Where it has no value that could fairly be drawn. It then goes to the far edge of the plot."""
 
     @property
     def tops(self) -> Values:
@@ -32,7 +35,8 @@ class Curve:
 
 def draw_lines(axes: Axes, places: Sequence[float], curves: Sequence[Curve]) -> None:
     for curve in reversed(curves):  # the scenario's first protocol on top
-        axes.plot(places, curve.means, **curve.style.line(marked=False))
+        means = np.where(curve.off_scale, axes.get_ylim()[1], curve.means)
+        axes.plot(places, means, **curve.style.line(marked=False))
         _draw_estimates(axes, np.array(places, float), curve, upright=True)
     axes.grid(axis="y")
 
@@ -55,7 +59,24 @@ def _draw_estimates(axes: Axes, places: Values, curve: Curve, *, upright: bool) 
     draw(
         places.repeat(3), np.column_stack(ends).ravel(), color=curve.style.colour, linewidth=0.7, marker=caps
     )
+    means = np.where(curve.off_scale, (axes.get_ylim() if upright else axes.get_xlim())[1], curve.means)
     for hollow in (False, True):
-        chosen = curve.overloaded == hollow
+        chosen = curve.unsettled == hollow
         size = {} if upright else {"markersize": 5}
-        draw(places[chosen], curve.means[chosen], clip_on=False, **curve.style.markers(hollow=hollow), **size)
+        draw(
+            places[chosen],
+            means[chosen],
+            clip_on=False,
+            in_layout=False,
+            **curve.style.markers(hollow=hollow),
+            **size,
+        )
+
+
+def mark_off_scale(axes: Axes, *, upright: bool) -> None:
+    """Shade the edge at which points without a value are drawn."""
+    corner, size = ((0, 0.95), (1, 0.1)) if upright else ((0.97, 0), (0.06, 1))
+    band = Rectangle(
+        corner, *size, transform=axes.transAxes, color=RULE, linewidth=0, clip_on=False, zorder=1
+    )
+    axes.add_artist(band)

@@ -96,6 +96,7 @@ DATA = Use("data", "#77aadd")
 RESERVATION = Use("reservation", "#eedd88")
 FINISH = Use("finish", "#44bb99")
 COLLISION = Use("collision", "#bb3311", ink="white")
+NEIGHBOURS = Use("other cells", "#bbbbbb")
 IDLE = Use("idle", "#f6f6f6")
 
 

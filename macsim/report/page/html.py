@@ -1,15 +1,20 @@
 """The page: one HTML file that carries its pictures and needs no network."""
 
 import base64
+import re
 from collections.abc import Mapping, Sequence
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from macsim.report.drawing.grid import ONE_COLUMN, Plot
+from macsim.report.drawing.style import line_styles
+from macsim.report.page.differences import differences
 from macsim.report.page.summary import MOST_ROWS, summary
 from macsim.report.view.cases import StudyView, distinct
 from macsim.report.view.theory import OVERLAYS
-from macsim.report.wording import listed, word
+from macsim.report.wording import listed, span
+from macsim.study.notices import FLAGS, named, notices
 
 
 def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
@@ -21,37 +26,52 @@ def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    environment.filters["backticks"] = lambda text: Markup(
+        re.sub("`(.*?)`", r"<code>\1</code>", str(escape(text)))
+    )
     return environment.get_template("report.html").render(
         manifest=study.manifest,
         facts=_facts(study),
         notes=_notes(study),
         chapters=chapters,
         summary=summary(study),
+        differences=differences(study),
+        styles=line_styles(study.labels),
+        flags=FLAGS,
         one_column=ONE_COLUMN,
     )
 
 
 def _facts(study: StudyView) -> dict[str, str]:
-    replications = [int(case.metric("replications")) for case in study.cases]
+    replications = [case.replications for case in study.cases]
+    warmups = [case.warmup for case in study.cases]
     return {
-        "Terminals": _span([case.terminals for case in study.cases]),
+        "Terminals": span([case.terminals for case in study.cases]),
         "Traffic": listed(distinct(case.traffic for case in study.cases)),
-        "Slots per run": _span([case.duration for case in study.cases]),
-        "Replications": _span(replications),
+        "Slots per run": span([case.duration for case in study.cases]),
+        **({"Of them warm-up": span(warmups)} if any(warmups) else {}),
+        "Replications": span(replications),
         "Seed": str(study.manifest["seed"]),
     }
 
 
-def _span(values: Sequence[float]) -> str:
-    return " to ".join(distinct([word(round(min(values))), word(round(max(values)))]))
-
-
 def _notes(study: StudyView) -> list[str]:
     """What a reader must know before trusting the plots."""
-    notes = []
+    cases = [
+        case | {"verdict": view.verdict}
+        for case, view in zip(study.manifest["cases"], study.cases, strict=True)
+    ]
+    notes = list(notices(cases))
+    if told := [case for case in cases if case.get("told_rate")]:
+        notes.append(
+            f"Told the true rate of arrivals, which no real radio knows: {named(told)}. "
+            "The option `known_rate: false` withholds it from a built-in protocol."
+        )
+    if spared := [case for case in cases if case.get("spared_feedback_errors")]:
+        notes.append(f"Wrong feedback cannot touch those that go by acknowledgements alone: {named(spared)}.")
     if not study.manifest["complete"]:
         notes.append("Some runs failed, and are missing from this report. Run the study again to see why.")
-    if any(case.metric("replications") == 1 for case in study.cases):
+    if any(case.replications == 1 for case in study.cases):
         notes.append(
             "One replication gives no confidence interval. Raise the number of replications to get one."
         )

@@ -4,8 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from macsim.report.drawing.style import line_styles
-from macsim.report.plots.channel_time import TIME_SHARES
 from macsim.report.plots.metrics import DELAY, THROUGHPUT
 from macsim.report.view.cases import CaseView, StudyView
 from macsim.report.view.sweep import varied
@@ -14,8 +12,7 @@ from macsim.report.wording import describe, estimate
 MOST_ROWS = 400
 
 _COUNTS = ("generated", "delivered", "dropped", "pending")
-# Columns that appear elsewhere on the page, or in another unit.
-_SHOWN_OTHERWISE = ("throughput_mbps", "delay_mean_ms", "last_delivery", "overloaded")
+_DELAYS = ("delay_mean", "delay_little", "delay_p95", "last_delivery")
 
 
 @dataclass(frozen=True)
@@ -24,36 +21,40 @@ class Column:
     title: str
     unit: str = ""
     factor: Callable[[StudyView, CaseView], float] = lambda *_: 1
+    is_counter: bool = False
+
+    def value(self, case: CaseView, ending: str = "") -> float:
+        return (case.cell if self.is_counter else case.metric)(self.name + ending)
 
 
 @dataclass(frozen=True)
 class SummaryRow:
     case: CaseView
-    colour: str | None
     cells: list[tuple[str, str]]
     """Each column's mean and half-width."""
 
 
 @dataclass(frozen=True)
-class Summary:
+class Table:
     columns: list[Column]
     groups: dict[str, list[SummaryRow]]
     """The rows of each sweep point."""
 
 
-def summary(study: StudyView) -> Summary:
-    columns = [
-        column
-        for column in _columns(study)
-        if any(not math.isnan(case.metric(column.name)) for case in study.cases)
+def summary(study: StudyView) -> Table:
+    columns = [one for one in _columns(study) if any(not math.isnan(one.value(case)) for case in study.cases)]
+    rows = [
+        SummaryRow(case, [_cell(study, case, one) for one in columns]) for case in study.cases[:MOST_ROWS]
     ]
-    styles, keys = line_styles(study.labels), varied(study)
+    return Table(columns, by_point(study, rows))
+
+
+def by_point(study: StudyView, rows: list[SummaryRow]) -> dict[str, list[SummaryRow]]:
+    keys = varied(study)
     groups: dict[str, list[SummaryRow]] = {}
-    for case in study.cases[:MOST_ROWS]:
-        colour = styles[case.label].colour if case.label in styles else None
-        row = SummaryRow(case, colour, [_cell(study, case, column) for column in columns])
-        groups.setdefault(describe({key: case.point[key] for key in keys}), []).append(row)
-    return Summary(columns, groups)
+    for row in rows:
+        groups.setdefault(describe({key: row.case.point[key] for key in keys}), []).append(row)
+    return groups
 
 
 def _columns(study: StudyView) -> list[Column]:
@@ -62,18 +63,23 @@ def _columns(study: StudyView) -> list[Column]:
 
     known = [
         *(Column(m.column, m.title, m.unit(study), m.factor) for m in (THROUGHPUT, DELAY)),
+        time("delay_little", "By Little's law"),
         time("delay_p95", "95th percentile"),
         *([time("last_delivery", "Last delivery")] if any(case.one_shot for case in study.cases) else []),
         Column("fairness", "Fairness"),
+        Column("fairness_normalized", "Fairness", "by offered"),
         Column("reservation_slots", "Reservation", "slots per frame"),
         *(Column(name, name.capitalize(), "packets") for name in _COUNTS),
     ]
     table = study.results.summary.columns
-    taken = {*(column.name for column in known), *_SHOWN_OTHERWISE, *TIME_SHARES}
-    return [*known, *(Column(name, name) for name in table if f"{name}_ci" in table and name not in taken)]
+    counters = (name for name in table if f"{name}_ci" in table and name not in study.headings.values())
+    return [*known, *(Column(name, name, is_counter=True) for name in counters)]
 
 
 def _cell(study: StudyView, case: CaseView, column: Column) -> tuple[str, str]:
-    factor = column.factor(study, case)
-    mean, half_width = case.metric(column.name) * factor, case.metric(f"{column.name}_ci") * factor
-    return estimate(mean, math.nan, digits=0) if column.name in _COUNTS else estimate(mean, half_width)
+    mean, half_width = (column.value(case, ending) * column.factor(study, case) for ending in ("", "_ci"))
+    if column.name in _COUNTS:
+        return estimate(mean, math.nan, digits=0)
+    if case.verdict and column.name in _DELAYS and not column.is_counter and not math.isnan(mean):
+        return f"> {estimate(mean, math.nan)[0]}", ""
+    return estimate(mean, half_width)

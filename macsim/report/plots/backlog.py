@@ -20,7 +20,9 @@ def backlog_plot(study: StudyView) -> Plot:
     tables = [table for panel in panels for _, table in panel if len(table)]
     peaks = [max(1, table["max"].max()) for table in tables]
     # A logarithmic axis would make steady growth look as if it levelled off.
-    log = scales.wide_range(peaks) and not any(case.one_shot or case.overloaded for case in layout.cases)
+    log = scales.wide_range(peaks) and not any(
+        case.one_shot or case.verdict in ("overloaded", "transient") for case in layout.cases
+    )
     in_seconds = study.in_ms and any(table.index[-1] >= _SECONDS_FROM for table in tables)
     unit, factor = ("s", 1e-3) if in_seconds else (study.time_unit, 1)
 
@@ -51,7 +53,7 @@ def backlog_plot(study: StudyView) -> Plot:
         any(case.saturated for case in layout.cases)
         and "Saturated terminals are refilled, so theirs is fixed.",
         any(case.drops for case in layout.cases) and "Dropping packets shortens it too.",
-        any(case.metric("replications") > 1 for case in layout.cases) and "Bands span the replications.",
+        any(case.replications > 1 for case in layout.cases) and "Bands span the replications.",
         any(case.warmup for case in layout.cases) and "The grey line ends the warm-up.",
         layout.left_out,
     )

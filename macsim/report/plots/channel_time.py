@@ -4,7 +4,7 @@ import numpy as np
 
 from macsim.report.drawing import scales
 from macsim.report.drawing.grid import PanelGrid, Plot, add_boxes
-from macsim.report.drawing.style import COLLISION, DATA, FINISH, IDLE, RESERVATION
+from macsim.report.drawing.style import COLLISION, DATA, FINISH, IDLE, NEIGHBOURS, RESERVATION
 from macsim.report.view.cases import StudyView
 from macsim.report.view.sweep import samples
 from macsim.report.wording import sentences
@@ -14,6 +14,7 @@ TIME_SHARES = {
     "share_reservation": RESERVATION,
     "share_finish": FINISH,
     "share_collision": COLLISION,
+    "share_neighbours": NEIGHBOURS,
     "share_idle": IDLE,
 }
 
@@ -21,7 +22,7 @@ TIME_SHARES = {
 def channel_time_plot(study: StudyView) -> Plot:
     layout = samples(study)
     labels = list(layout.styles)
-    legend = [(use.name, use.patch()) for use in TIME_SHARES.values()]
+    legend = [(use.name, use.patch()) for name, use in TIME_SHARES.items() if name in study.headings]
     grid = PanelGrid(layout.titles, legend, "Share of time (%)", rows=labels, row_height=0.28)
     for axes, (_, panel) in zip(grid.panels, layout.panels, strict=True):
         rows = [labels.index(series.name) for series in panel]
@@ -34,6 +35,8 @@ def channel_time_plot(study: StudyView) -> Plot:
     caption = sentences(
         "Data includes its acknowledgements. Reservation is the requests, RTSs and CTSs that got through;",
         "any frame that collided or was lost is a collision. Idle includes backoff and gaps.",
+        "share_neighbours" in study.headings
+        and "Other cells is the time in which only their frames were heard.",
         layout.left_out,
     )
     return Plot("channel-time", "Where the time went", caption, grid.figure)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from macsim.report.drawing import scales
-from macsim.report.drawing.curves import OVERLOADED, Values
+from macsim.report.drawing.curves import UNSETTLED, Values
 from macsim.report.drawing.grid import PanelGrid, Plot, say_empty
 from macsim.report.view.cases import CaseView, StudyView
-from macsim.report.view.sweep import samples
+from macsim.report.view.sweep import Series, samples
 from macsim.report.wording import sentences
 
 _MARKED = (0.5, 0.9, 0.99)
@@ -22,17 +22,18 @@ class _Tail:
 
 def distribution_plot(study: StudyView) -> Plot:
     layout = samples(study)
-    overloaded = any(case.overloaded for case in layout.cases)
-    legend = [*layout.legend, OVERLOADED] if overloaded else layout.legend
+    shown = [_comparable(panel) for _, panel in layout.panels]
+    unsettled = any(series.cases[0].verdict for panel in shown for series in panel)
+    legend = [*layout.legend, UNSETTLED] if unsettled else layout.legend
     grid = PanelGrid(layout.titles, legend, f"Delay ({study.time_unit})", "Share of packets that took longer")
-    panels = [[(series, _tail(study, series.cases[0])) for series in panel] for _, panel in layout.panels]
+    panels = [[(series, _tail(study, series.cases[0])) for series in panel] for panel in shown]
     rarest = min(
         (1 - quantile for panel in panels for _, tail in panel for quantile in tail.quantiles), default=1
     )
     for axes, panel in zip(grid.panels, panels, strict=True):
         for series, tail in reversed(panel):
             marked = np.flatnonzero(np.isin(tail.quantiles, _MARKED)).tolist()
-            looks = series.style.line(hollow=series.cases[0].overloaded)
+            looks = series.style.line(hollow=bool(series.cases[0].verdict))
             axes.plot(tail.delays, 1 - tail.quantiles, markevery=marked, **looks)
         delays = [delay for _, tail in panel for delay in tail.delays]
         slower_half = (delay for _, tail in panel for delay in tail.delays[tail.quantiles >= 0.5])
@@ -44,9 +45,16 @@ def distribution_plot(study: StudyView) -> Plot:
     caption = sentences(
         "Pick a delay, and read off the share of packets that took longer; further left is better.",
         "Markers are the median and the 90th and 99th percentiles, averaged over replications.",
+        sum(map(len, shown)) < len(layout.cases) and "Flagged protocols are left out beside sounder ones.",
         layout.left_out,
     )
     return Plot("delay-distribution", "Delay distribution", caption, grid.figure)
+
+
+def _comparable(panel: list[Series]) -> list[Series]:
+    """A flagged case has delivered its quick packets only, so beside a sounder one it would mislead."""
+    settled = [series for series in panel if not series.cases[0].verdict]
+    return settled or [series for series in panel if not series.cases[0].overloaded] or panel
 
 
 def _tail(study: StudyView, case: CaseView) -> _Tail:

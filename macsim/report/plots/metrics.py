@@ -3,14 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from macsim.report.drawing import scales
-from macsim.report.drawing.curves import OVERLOADED, Curve, Values, draw_dots, draw_lines
+from macsim.report.drawing.curves import UNSETTLED, Curve, Values, draw_dots, draw_lines, mark_off_scale
 from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, say_empty
 from macsim.report.drawing.style import RULE
 from macsim.report.view.cases import CaseView, Point, StudyView
@@ -73,12 +73,16 @@ class _Line:
     name: str
     curve: Curve
     theory: dict[Overlay, Values]
+    is_delay: bool
 
 
 def metric_plot(study: StudyView, metric: Metric) -> Plot:
     layout, axis = along_axis(study), sweep_axis(study)
     panels = [[_line(study, metric, series, axis.points) for series in panel] for _, panel in layout.panels]
+    if metric is DELAY:
+        panels = list(map(_without_false_winners, panels))
     lines = [line for panel in panels for line in panel]
+    off_scale = any(line.curve.off_scale.any() for line in lines)
     grid = _grid(f"{metric.title} ({metric.unit(study)})", layout, axis, lines)
     for axes, panel in zip(grid.panels, panels, strict=True):
         _scale(axes, "y" if axis.numeric else "x", metric, lines)
@@ -86,15 +90,19 @@ def metric_plot(study: StudyView, metric: Metric) -> Plot:
             _draw_along(axes, axis.values, panel)
         else:
             _draw_rows(axes, layout, panel)
-        if all(np.isnan(line.curve.means).all() for line in panel):
+        if off_scale:
+            mark_off_scale(axes, upright=axis.numeric)
+        elif all(np.isnan(line.curve.means).all() for line in panel):
             say_empty(axes)
 
-    overloaded, delay = _any_overloaded(lines), metric is DELAY
+    unsettled, delay = _any_unsettled(lines), metric is DELAY
     caption = sentences(
         metric.meaning,
         any((line.curve.half_widths > 0).any() for line in lines) and "Bars are 95% confidence intervals.",
-        overloaded and "A hollow marker is overloaded: its backlog kept growing.",
-        overloaded and delay and "Its delay would be higher in a longer run, so it has no interval.",
+        unsettled and "A hollow marker is flagged in the summary: a longer run would move it.",
+        unsettled and delay and "It counts the packets still waiting, and the true delay is higher.",
+        off_scale
+        and "The grey band has no scale: its points are overloaded, or unsettled and would seem best.",
         delay and any(case.drops for case in layout.cases) and "Dropped packets are left out.",
         *(overlay.explanation for overlay in _overlays(lines)),
         axis.left_out,
@@ -107,10 +115,10 @@ def _grid(label: str, layout: Arrangement, axis: PlotAxis, lines: Sequence[_Line
     legend: list[LegendEntry] = [
         (overlay.name, overlay.looks(joined=axis.numeric)) for overlay in _overlays(lines)
     ]
-    if _any_overloaded(lines):
-        legend.append(OVERLOADED)
+    if _any_unsettled(lines):
+        legend.append(UNSETTLED)
     if axis.numeric:
-        return PanelGrid(layout.titles, layout.legend + legend, axis_label(axis.key), label)
+        return PanelGrid(layout.titles, layout.legend + legend, axis_label(axis.key, axis.values[0]), label)
     if not axis.key:
         return PanelGrid(layout.titles, legend, label, rows=list(layout.styles), row_height=0.32)
     dots = [(name, style.markers()) for name, style in layout.styles.items()]
@@ -122,8 +130,8 @@ def _overlays(lines: Sequence[_Line]) -> list[Overlay]:
     return list(dict.fromkeys(overlay for line in lines for overlay in line.theory))
 
 
-def _any_overloaded(lines: Sequence[_Line]) -> bool:
-    return any(line.curve.overloaded.any() for line in lines)
+def _any_unsettled(lines: Sequence[_Line]) -> bool:
+    return any(line.curve.unsettled.any() for line in lines)
 
 
 def _line(study: StudyView, metric: Metric, series: Series, points: Sequence[Point]) -> _Line:
@@ -132,14 +140,28 @@ def _line(study: StudyView, metric: Metric, series: Series, points: Sequence[Poi
     def each(value: Callable[[CaseView], float]) -> Values:
         return np.array([value(case) * metric.factor(study, case) if case else math.nan for case in cases])
 
-    overloaded = np.array([bool(case and case.overloaded) for case in cases])
+    unsettled = np.array([bool(case and case.verdict) for case in cases])
+    means = each(lambda case: case.least_delay if metric is DELAY else case.metric(metric.column))
     half_widths = each(lambda case: case.metric(f"{metric.column}_ci"))
+    unbounded = np.array([metric is DELAY and bool(case and case.overloaded) for case in cases])
     if metric is DELAY:
-        half_widths[overloaded] = math.nan  # there is no true mean for an interval to hold
-    curve = Curve(series.style, each(lambda case: case.metric(metric.column)), half_widths, overloaded)
+        half_widths[unsettled] = math.nan  # they would be round a wrong value
+    curve = Curve(series.style, np.where(unbounded, math.nan, means), half_widths, unsettled, unbounded)
     asked = (OVERLAYS[name] for name in study.manifest["overlay"])
     theory = {overlay: each(overlay.value) for overlay in asked if overlay.column == metric.column}
-    return _Line(series.name, curve, {o: values for o, values in theory.items() if np.isfinite(values).any()})
+    drawn = {overlay: values for overlay, values in theory.items() if np.isfinite(values).any()}
+    return _Line(series.name, curve, drawn, metric is DELAY)
+
+
+def _without_false_winners(panel: list[_Line]) -> list[_Line]:
+    """An unsettled delay is only a lower bound, so it must not be drawn under the best settled one."""
+    settled = [np.where(line.curve.unsettled, math.nan, line.curve.means) for line in panel]
+    best, lines = np.fmin.reduce(settled), []
+    for line in panel:
+        hidden = line.curve.off_scale | (line.curve.unsettled & (line.curve.means <= best))
+        curve = replace(line.curve, means=np.where(hidden, math.nan, line.curve.means), off_scale=hidden)
+        lines.append(replace(line, curve=curve))
+    return lines
 
 
 def _scale(axes: Axes, side: scales.Side, metric: Metric, lines: Sequence[_Line]) -> None:
@@ -149,10 +171,13 @@ def _scale(axes: Axes, side: scales.Side, metric: Metric, lines: Sequence[_Line]
     # An interval of few replications can dwarf its mean, and an offered load the throughput.
     reach = _HEADROOM * max(means, default=0)
     shown = [*means, *(min(value, reach) for value in (top, *theory))]
+    room = 0.12 * any(line.curve.off_scale.any() for line in lines)
     if metric is DELAY and scales.wide_range(means):
-        scales.logarithmic(axes, side, shown)
+        scales.logarithmic(axes, side, [*shown, max(shown) * (max(shown) / min(means)) ** room])
     else:
-        scales.from_zero(axes, side, [1] if metric is FAIRNESS else shown)
+        scales.from_zero(
+            axes, side, [1] if metric is FAIRNESS else [*shown, max(shown, default=0) * (1 + room)]
+        )
 
 
 def _draw_along(axes: Axes, places: Sequence[Any], panel: Sequence[_Line]) -> None:
@@ -180,7 +205,8 @@ def _draw_rows(axes: Axes, layout: Arrangement, panel: Sequence[_Line]) -> None:
     draw_dots(axes, rows, [line.curve for line in panel])
     for heights, line in zip(rows, panel, strict=True):
         if len(words) == 1 and np.isfinite(mean := line.curve.means[0]):
-            axes.text(mean, heights[0] - 0.2, estimate(mean, math.nan)[0], size=7.5, ha="center")
+            bound = "> " * bool(line.curve.unsettled[0] and line.is_delay)
+            axes.text(mean, heights[0] - 0.2, bound + estimate(mean, math.nan)[0], size=7.5, ha="center")
         for overlay, values in line.theory.items():
             axes.plot(values, heights, **overlay.looks(joined=False))
     for boundary in range(1, round(axes.get_ylim()[0] + 0.5)):

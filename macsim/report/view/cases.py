@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from macsim.study.results import Results
+from macsim.report.wording import Quantity
+from macsim.study.results import Results, built_in_headings, verdicts
 
 Point = Mapping[str, Any]
 
@@ -16,6 +17,9 @@ Point = Mapping[str, Any]
 class CaseView:
     label: str
     point: Point
+    """In the units in which the sweep was written."""
+    table_point: Point
+    """In the units of the tables."""
     protocol: str
     options: Mapping[str, Any]
     terminals: int
@@ -27,19 +31,36 @@ class CaseView:
     packet_loss: float
     timing: Mapping[str, Any]
     topology: Mapping[str, Any] | None
+    verdict: str | None
+    """Why its figures are unsettled, if they are."""
     summary: Mapping[str, Any]
     """Its row of the summary."""
+    headings: Mapping[str, str]
 
     def metric(self, name: str) -> float:
-        """NaN where the value does not exist."""
-        return float(self.summary.get(name, math.nan))
+        """A built-in metric's mean, or its half-width if the name ends in `_ci`. NaN if there is none."""
+        metric = name.removesuffix("_ci")
+        return self.cell(self.headings.get(metric, "?") + name.removeprefix(metric))
+
+    def cell(self, heading: str) -> float:
+        return float(self.summary.get(heading, math.nan))
 
     def lies_at(self, point: Point) -> bool:
         return point.items() <= self.point.items()
 
     @property
+    def replications(self) -> int:
+        return int(self.summary["replications"])
+
+    @property
     def overloaded(self) -> bool:
-        return self.metric("overloaded") > 0
+        return self.verdict == "overloaded"
+
+    @property
+    def least_delay(self) -> float:
+        """The mean delay in slots; if that is unsettled, the larger of it and Little's."""
+        delays = (self.metric("delay_mean"), self.metric("delay_little") if self.verdict else math.nan)
+        return max((delay for delay in delays if not math.isnan(delay)), default=math.nan)
 
     @property
     def drops(self) -> bool:
@@ -59,15 +80,9 @@ class StudyView:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.manifest = results.manifest
-        rows = {self.identify(row["protocol"], row): row for row in results.summary.to_dict("records")}
-        wanted = {field.name for field in fields(CaseView)} - {"summary"}
-        self.cases = [
-            CaseView(
-                **{name: case[name] for name in wanted},
-                summary=rows[self.identify(case["label"], case["point"])],
-            )
-            for case in self.manifest["cases"]
-        ]
+        self.headings = built_in_headings(results)
+        rows = results.summary.to_dict("records")
+        self.cases = list(map(self._case, self.manifest["cases"], rows, verdicts(results)))
         self.labels = distinct(case.label for case in self.cases)
         self.in_ms = all(case.timing["slot_seconds"] for case in self.cases)
         """Whether times are shown in milliseconds, or else in slots."""
@@ -86,10 +101,16 @@ class StudyView:
         """The rows of a table that belong to a case."""
         table = table[table["protocol"] == case.label]
         for key in self.results.swept:
-            wanted = _spelling(case.point[key])
+            wanted = _spelling(case.table_point[key])
             cells = [cell for cell in table[key].unique() if _spelling(cell) == wanted]
             table = table[table[key].isin(cells)]
         return table
+
+    def _case(self, listed: Mapping[str, Any], row: Mapping[str, Any], verdict: str | None) -> CaseView:
+        written = {key: Quantity(*amount) for key, amount in listed.get("as_written", {}).items()}
+        known = {name: listed[name] for name in listed.keys() & CaseView.__annotations__}
+        known |= {"point": listed["point"] | written, "table_point": listed["point"], "verdict": verdict}
+        return CaseView(**known, summary=row, headings=self.headings)
 
 
 def distinct(values: Iterable[Any]) -> list[Any]:

@@ -83,7 +83,7 @@ def excerpts(study: StudyView, labels: Sequence[str]) -> list[Excerpt]:
 def _pieces(study: StudyView) -> Iterator[tuple[CaseView, int, pd.DataFrame]]:
     """Consecutive rows of one run at a time."""
     swept = study.results.swept
-    cases = {study.identify(case.label, case.point): case for case in study.cases}
+    cases = {study.identify(case.label, case.table_point): case for case in study.cases}
     for chunk in read_chunks(study.results.folder / "channel.csv", _CHUNK):
         runs = chunk.groupby(["protocol", "replication", *swept], sort=False, dropna=False)
         for (label, replication, *values), rows in runs:

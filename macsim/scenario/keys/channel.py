@@ -1,17 +1,14 @@
 """The key `channel`."""
 
-from typing import Annotated, Any, Literal
-
-from pydantic import ValidatorFunctionWrapHandler, field_validator
+from typing import Annotated, Literal
 
 from macsim.network.faults import Faults
 from macsim.network.timing import Timing, with_channel
 from macsim.network.topology import Topology
 from macsim.scenario.keys.phy import check_ticks
 from macsim.scenario.keys.section import Section
-from macsim.scenario.keys.values import Length, PositiveLength, Probability, spelt
+from macsim.scenario.keys.values import Length, PositiveLength, Probability, or_word, spelt
 from macsim.scenario.reading.problems import Problem
-from macsim.scenario.reading.spelling import match
 
 
 class Channel(Section):
@@ -25,17 +22,12 @@ class Channel(Section):
     """The chance that data, an RTS, a CTS or a finish signal is lost without a collision."""
     propagation: Length = 0
     """The delay between any two nodes; at most one slot and one packet."""
-    idle_slots: PositiveLength | Literal["backoff"] = 1
+    idle_slots: Annotated[PositiveLength | Literal["backoff"], or_word("backoff")] = 1
     """The length of a round in which nobody sends, or `backoff` for one backoff slot of the phy."""
     success_slots: PositiveLength = 1
     """The length of a round in which one terminal sends."""
     collision_slots: PositiveLength = 1
     """The length of a round in which several send."""
-
-    @field_validator("idle_slots", mode="wrap")
-    @classmethod
-    def _word_or_length(cls, value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
-        return match(value, ["backoff"]) or handler(value)
 
     def faults(self) -> Faults:
         return Faults(self.feedback_error, self.feedback_scope == "terminal", self.packet_loss)

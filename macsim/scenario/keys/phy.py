@@ -11,6 +11,7 @@ from macsim.scenario.reading.problems import Problem
 from macsim.scenario.reading.units import Scale
 
 MAX_TICKS = 2**62
+MAX_MSDU_PAYLOAD = 2296  # an MSDU has at most 2,304 bytes, 8 of them LLC
 _MAX_OFDM_PAYLOAD = 4059  # the longest frame has 4,095 bytes, 36 of them headers
 
 

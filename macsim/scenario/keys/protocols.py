@@ -1,6 +1,5 @@
 """The key `protocols`: each entry's class, label and options."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -68,7 +67,8 @@ def read_entry(
     spec = ProtocolSpec.pack(
         name if isinstance(name, str) else kind.__name__, protocol, written, scale, files
     )
-    largest_cell = max(Counter(setup.topology.receiver_of).values()) if setup.topology else setup.terminals
+    any_cell = setup.placement and not setup.placement.receiver_of  # a draw may put all in one
+    largest_cell = setup.terminals if any_cell else max(map(len, setup.members))
     located = protocol.model_copy(update={option: file.path for option, file in files.items()})
     try:
         _as_user_code(kind, lambda: located.check(largest_cell, setup.timing))

@@ -7,17 +7,19 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from macsim.network.setup import Setup
+from macsim.network.topology import Placement
 from macsim.protocols.registry import BUILT_IN
 from macsim.scenario.keys.channel import Channel
-from macsim.scenario.keys.phy import Durations, check_ticks
+from macsim.scenario.keys.phy import MAX_MSDU_PAYLOAD, Durations, Ofdm, check_ticks
 from macsim.scenario.keys.section import Section, as_written
-from macsim.scenario.keys.topology import Layout, build_topology
+from macsim.scenario.keys.topology import Layout, Positions, build_topology
 from macsim.scenario.keys.traffic import Surroundings, TraceReader, TrafficModel
-from macsim.scenario.keys.values import Count, Length, PositiveLength, Precision, Seed, spelt
+from macsim.scenario.keys.values import Count, Length, PositiveLength, Precision, Seed, or_word, spelt
 from macsim.scenario.reading.problems import KeyPath, Problem, under
 
 MAX_CASES = 20_000
 MAX_RUNS = 1_000_000
+MOST_AUTO_DURATIONS = 34  # the longest warm-up, the measured time, and as much again in overtime
 
 _Traced = Literal["packets", "channel"]
 _Overlay = Literal["bianchi", "perfect-scheduling", "offered-load"]
@@ -79,9 +81,9 @@ class ScenarioKeys(Durations, StudyKeys):
     terminals: Count
     """How many terminals there are."""
     duration: PositiveLength
-    """The length of a run, the warm-up included: slots, or a time such as 2.5 s."""
-    warmup: Length = 0
-    """The start of a run that statistics leave out."""
+    """The length of a run, the warm-up included unless that is `auto`: slots, or a time such as 2.5 s."""
+    warmup: Annotated[Length | Literal["auto"], or_word("auto")] = 0
+    """The start of a run that statistics leave out, or `auto` to find it by pilot runs."""
     seed: Seed | None = None
     """If left out, one is drawn and reported."""
     traffic: TrafficModel
@@ -102,15 +104,26 @@ class ScenarioKeys(Durations, StudyKeys):
             if not (self.phy and path == ("packet_slots",)):
                 yield path, default
 
+    @property
+    def placement(self) -> Placement | None:
+        return self.topology.placement if isinstance(self.topology, Positions) else None
+
     def setup(self, read_trace: TraceReader, notify: Callable[[str], None]) -> Setup:
         if self.seed is None:
             raise Problem("is missing", "seed")
         timing = self.timing()
         check_ticks(self.duration, timing, "duration")
-        if timing.ticks(self.warmup) >= timing.ticks(self.duration):
+        if isinstance(self.phy, Ofdm) and self.phy.payload > MAX_MSDU_PAYLOAD:
+            notify(f"A payload over {MAX_MSDU_PAYLOAD:,} bytes is simulated, but 802.11 does not allow one.")
+        warmup = 0 if self.warmup == "auto" else self.warmup
+        if timing.ticks(warmup) >= timing.ticks(self.duration):
             raise Problem(f"must be shorter than the duration, {self.duration:g} slots", "warmup")
         with under("topology"):
             topology = build_topology(self.topology, self.terminals, self.seed) if self.topology else None
+        redraw = isinstance(self.topology, Positions) and self.topology.redraw
+        if redraw and self.channel.idle_slots == "backoff":
+            cause = "`backoff` needs all terminals to hear each other, which `redraw` cannot promise"
+            raise Problem(cause, "channel", "idle_slots")
         with under("channel"):
             timing = self.channel.applied_to(timing, topology)
         with under("traffic"):
@@ -118,14 +131,21 @@ class ScenarioKeys(Durations, StudyKeys):
                 self.terminals, self.duration, timing, self.queue_limit, read_trace, notify
             )
             traffic = self.traffic.build(network)
+        if self.warmup == "auto":
+            if self.traffic.model in ("batch", "surge", "trace"):
+                raise Problem(
+                    f"cannot be `auto`: a {self.traffic.model} has no steady state to wait for", "warmup"
+                )
+            check_ticks(self.duration * MOST_AUTO_DURATIONS, timing, "duration")
         return Setup(
             terminals=self.terminals,
             duration=self.duration,
             timing=timing,
             traffic=traffic,
-            warmup=self.warmup,
+            warmup=warmup,
             queue_limit=self.queue_limit,
             topology=topology,
+            placement=self.placement if redraw else None,
             faults=self.channel.faults(),
             seed=self.seed,
         )

@@ -1,14 +1,12 @@
 """The key `topology`: a preset, explicit links, or positions and a range."""
 
-import math
 import re
 from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema, WrapValidator
 
-from macsim.network.randomness import Purpose, scalar_stream
-from macsim.network.topology import Position, Topology, exposed_pair, from_links, from_positions, hidden_pair
+from macsim.network.topology import Placement, Topology, exposed_pair, from_links, from_positions, hidden_pair
 from macsim.scenario.keys.section import Section, refuse_unknown
 from macsim.scenario.keys.values import Number, PositiveAmount
 from macsim.scenario.reading.problems import Problem
@@ -85,27 +83,22 @@ class Positions(_Cells):
     """The [x, y] of R0, R1, ..."""
     positions: _Points | None = None
     """The [x, y] of each terminal. If left out, they are drawn from the seed, in range of a receiver."""
+    redraw: bool = False
+    """Draw the positions anew in each replication, so that intervals hold for any layout."""
+
+    @property
+    def placement(self) -> Placement | None:
+        """Where the terminals are drawn, if they are."""
+        return None if self.positions else Placement(self.range, self.receivers, self.receiver_of)
 
     def build(self, terminals: int, seed: int) -> Topology:
         self._check_receiver_of(terminals, len(self.receivers))
-        positions = self._draw(terminals, seed) if self.positions is None else self.positions
-        _one_each(positions, terminals, "positions")
-        # The margin keeps rounding from parting nodes that are exactly one range apart.
-        return from_positions(positions, self.receivers, self.range * (1 + 1e-9), self.receiver_of)
-
-    def _draw(self, terminals: int, seed: int) -> tuple[Position, ...]:
-        """Uniform over all ground in range of a receiver, or of the terminal's own if it has one."""
-        rng = scalar_stream(seed, 0, Purpose.TOPOLOGY)
-        drawn: list[Position] = []
-        while len(drawn) < terminals:
-            centres = [self.receivers[self.receiver_of[len(drawn)]]] if self.receiver_of else self.receivers
-            x, y = rng.choice(centres)
-            radius, angle = self.range * math.sqrt(rng.random()), rng.uniform(0, math.tau)
-            point = (x + radius * math.cos(angle), y + radius * math.sin(angle))
-            # Ground that k discs cover is hit k times as often, so only one hit in k is kept.
-            if rng.random() * sum(math.dist(point, centre) <= self.range for centre in centres) < 1:
-                drawn.append(point)
-        return tuple(drawn)
+        if self.positions is None:
+            return Placement(self.range, self.receivers, self.receiver_of).draw(terminals, seed, 0)
+        if self.redraw:
+            raise Problem("cannot go with `positions`, which leave nothing to draw", "redraw")
+        _one_each(self.positions, terminals, "positions")
+        return from_positions(self.positions, self.receivers, self.range, self.receiver_of)
 
 
 def _pick(value: Any, _: object, info: ValidationInfo) -> str | Links | Positions:

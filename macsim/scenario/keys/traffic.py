@@ -50,6 +50,10 @@ class _Stream(_Model):
     weights: tuple[Amount, ...] | None = None
     """Each terminal's share of the rate, in any unit; equal by default."""
 
+    @property
+    def _uneven_weights(self) -> tuple[float, ...] | None:
+        return self.weights if self.weights and len(set(self.weights)) > 1 else None
+
     def _checked_rate(self, network: Surroundings) -> float:
         if self.weights is not None:
             if len(self.weights) != network.terminals:
@@ -77,7 +81,7 @@ class Poisson(_Stream):
     model: Literal["poisson"]
 
     def build(self, network: Surroundings) -> traffic.Traffic:
-        return traffic.Poisson(self._checked_rate(network), self.weights)
+        return traffic.Poisson(self._checked_rate(network), self._uneven_weights)
 
 
 class OnOff(_Stream):
@@ -91,7 +95,7 @@ class OnOff(_Stream):
 
     def build(self, network: Surroundings) -> traffic.Traffic:
         _limit(network.terminals * network.duration / (self.on + self.off), "bursts", "on")
-        return traffic.OnOff(self._checked_rate(network), self.on, self.off, self.weights)
+        return traffic.OnOff(self._checked_rate(network), self.on, self.off, self._uneven_weights)
 
 
 class Saturated(_Model):

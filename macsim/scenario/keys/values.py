@@ -4,11 +4,11 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, GetJsonSchemaHandler
+from pydantic import BeforeValidator, Field, GetJsonSchemaHandler, WrapValidator
 from pydantic_core import CoreSchema
 
 from macsim.scenario.reading import units
-from macsim.scenario.reading.spelling import choose
+from macsim.scenario.reading.spelling import choose, match
 
 
 @dataclass(frozen=True)
@@ -51,3 +51,8 @@ Bytes = Annotated[float, Field(ge=0.125, le=1e9), BeforeValidator(units.octets),
 def spelt(what: str, names: Collection[str]) -> BeforeValidator:
     """Accept any spelling of one of `names`."""
     return BeforeValidator(lambda word: choose(what, word, names))
+
+
+def or_word(word: str) -> WrapValidator:
+    """Accept any spelling of a word in place of a value."""
+    return WrapValidator(lambda value, handler: match(value, [word]) or handler(value))

@@ -1,120 +1,68 @@
-"""A digest of values and code that is the same in every process, which `hash` and `pickle` are not."""
+"""A digest of values that is the same in every process, which `hash` and a plain pickle are not."""
 
 import hashlib
-import inspect
-import sys
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
-from functools import cached_property
-from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+import pickle
+import secrets
+from dataclasses import fields, is_dataclass
+from types import CodeType, FunctionType, ModuleType, SimpleNamespace
 from typing import Any
 
-import numpy as np
+from macsim.scenario.plugins.user_code import is_library
 
 _MACHINERY = ("__pydantic", "_abc", "__module__", "__firstlineno__", "__signature__", "__slotnames__")
 
 
-def digest(*values: object, own_package: str = "") -> str:
-    """Users' functions and classes count by their code and all that it names; libraries', by name.
+def digest(*values: object) -> str:
+    """A user's class counts by its code and all that this names, since a notebook's has no file to hash."""
+    sha = hashlib.sha256()
+    try:
+        _Pickler(SimpleNamespace(write=sha.update)).dump(values)
+    except Exception:  # it holds a lock, say, so nothing shows that it is unchanged
+        return secrets.token_hex(32)
+    return sha.hexdigest()
 
-    `own_package` is a user's even if it is installed like a library.
-    """
-    return _Digester(own_package).of(values).hex()
 
+class _Pickler(pickle.Pickler):
+    def __init__(self, file: Any) -> None:
+        super().__init__(file)
+        self.fast = True  # no back-references, which would tell equal values from identical ones
+        self._seen: list[object] = []
 
-class _Digester:
-    def __init__(self, own_package: str) -> None:
-        self._own_package = own_package
-        self._seen: dict[int, tuple[object, bytes]] = {}  # holds each object, so that its id stays its own
-
-    def of(self, value: Any) -> bytes:
-        if isinstance(value, float) and value.is_integer():
-            value = int(value)  # a default of 1 is the same setting as a written 1.0
-        if value is None or type(value) in (bool, int, float, complex, str):
-            return _hash(ascii(value).encode())
-        if isinstance(value, bytes):
-            return _hash(b"bytes" + value)
-        if id(value) not in self._seen:
-            self._seen[id(value)] = value, b"itself"  # what a cycle finds
-            parts = b"".join(map(self.of, self._parts(value)))
-            self._seen[id(value)] = value, _hash(parts)
-        return self._seen[id(value)][1]
-
-    def _parts(self, value: Any) -> Iterable[object]:
-        if isinstance(value, list | tuple):
-            return value
-        if isinstance(value, Mapping):
-            return value.items()
+    def persistent_id(self, value: Any) -> object:
+        """What stands for a value, or None to pickle it as it is."""
+        if type(value) in (int, float):  # a default of 1 is the same setting as a written 1.0
+            return repr(int(value) if value % 1 == 0 else value)
         if isinstance(value, set | frozenset):
-            return [repr(sorted(value))] if set(map(type, value)) == {int} else sorted(map(self.of, value))
-        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
-            return value.dtype.str, value.shape, value.tobytes()
+            return sorted(value if set(map(type, value)) == {int} else map(digest, value))
         if isinstance(value, CodeType):
-            return value.co_code, value.co_consts, value.co_names, value.co_exceptiontable
-        if isinstance(value, ModuleType):
-            return self._module(value)
-        if isinstance(value, type | FunctionType):
-            return self._definition(value)
-        return self._instance(value)
-
-    def _module(self, module: ModuleType) -> Iterator[object]:
-        if is_library(module.__name__, self._own_package):
-            yield module.__name__
-            return
-        with suppress(OSError, TypeError):
-            yield Path(inspect.getfile(module)).read_bytes()
-        yield {name: value for name, value in vars(module).items() if not name.startswith("__")}
-
-    def _definition(self, value: type | FunctionType) -> Iterator[object]:
-        yield value.__name__
-        if is_library(value.__module__, self._own_package):
-            yield value.__module__
-        elif isinstance(value, type):
-            yield value.__bases__
-            yield sorted(
-                (name, member)
-                for name, member in vars(value).items()
-                if not name.startswith(_MACHINERY)
-                and (name == "__private_attributes__" or callable(member) or not name.startswith("__"))
-            )
-        else:
-            yield value.__code__, value.__defaults__, value.__kwdefaults__
-            for cell in value.__closure__ or ():
-                with suppress(ValueError):  # a variable that has no value yet
-                    yield cell.cell_contents
-            yield [(name, value.__globals__.get(name)) for name in _names(value.__code__)]
-
-    def _instance(self, value: Any) -> Iterable[object]:
-        if isinstance(value, property):
-            return [value.fget]
-        if isinstance(value, cached_property):
-            return [value.func]
-        try:
-            if hasattr(value, "__wrapped__"):  # static and class methods, cached and compiled functions
-                return [value.__wrapped__]
-            reduced = value.__reduce_ex__(4)
-        except Exception:  # an open file or a lock, say, which has no value to speak of
-            return [type(value).__name__]
-        return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+            return [value.co_code, value.co_consts, value.co_names, value.co_exceptiontable]
+        if isinstance(value, type | FunctionType | ModuleType):
+            if is_library(getattr(value, "__module__", value.__name__)) or value in self._seen:
+                return f"{getattr(value, '__module__', '')}.{value.__name__}"
+            self._seen.append(value)
+            return [value.__name__, *_definition(value)]
+        if is_dataclass(value):
+            return [type(value), *(getattr(value, field.name) for field in fields(value))]
+        # Properties, static methods, and cached or compiled functions.
+        inner = [getattr(value, name) for name in ("fget", "__wrapped__") if hasattr(type(value), name)]
+        return inner or ([value.__wrapped__] if "__wrapped__" in getattr(value, "__dict__", ()) else None)
 
 
-def is_library(module: str | None, own_package: str) -> bool:
-    """Whether a module is macsim's, Python's, or installed and not of the same package as `own_package`."""
-    package = (module or "").partition(".")[0]
-    if package == "macsim" or package in sys.stdlib_module_names:
-        return True
-    folders = Path(getattr(sys.modules.get(package), "__file__", None) or "").parts
-    return package != own_package.partition(".")[0] and bool({"site-packages", "dist-packages"} & {*folders})
+def _definition(value: type | FunctionType | ModuleType) -> list[object]:
+    if isinstance(value, FunctionType):
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        named = [value.__globals__.get(name) for name in _names(value.__code__)]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, cells, named]
+    members = {
+        name: member
+        for name, member in sorted(vars(value).items())
+        if name == "__private_attributes__" or callable(member) or not name.startswith("__")
+    }
+    own = {name: member for name, member in members.items() if not name.startswith(_MACHINERY)}
+    return [getattr(value, "__bases__", ()), own]
 
 
-def _hash(content: bytes) -> bytes:
-    return hashlib.sha256(content).digest()
-
-
-def _names(code: CodeType) -> Iterator[str]:
+def _names(code: CodeType) -> list[str]:
     """The global names that code may use, in its nested functions too."""
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _names(constant)
+    nested = (constant for constant in code.co_consts if isinstance(constant, CodeType))
+    return [*code.co_names, *(name for inner in nested for name in _names(inner))]

@@ -12,7 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from macsim.scenario.plugins.fingerprint import digest, is_library
+from macsim.scenario.plugins.fingerprint import digest
+from macsim.scenario.plugins.user_code import is_own
 from macsim.scenario.reading.files import MEGABYTE, read_bytes
 
 _MAX_BYTES = 10 * MEGABYTE
@@ -82,7 +83,7 @@ def describe_failure(error: BaseException, otherwise: str, own_package: str = ""
     places = [
         f"{frame.f_code.co_filename}:{line}"
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if not is_library(frame.f_globals.get("__name__"), own_package)
+        if is_own(frame.f_globals.get("__name__", ""), own_package)
     ]
     cause = str(error)
     if isinstance(error, SyntaxError) and error.lineno:

@@ -15,9 +15,10 @@ import cloudpickle
 
 from macsim.atomic import replacing
 from macsim.protocols.base import Protocol
-from macsim.scenario.plugins.fingerprint import digest, is_library
+from macsim.scenario.plugins.fingerprint import digest
 from macsim.scenario.plugins.lookup import built_in_name
 from macsim.scenario.plugins.plugin_file import PluginFile, plugin_file_of
+from macsim.scenario.plugins.user_code import installed, is_own
 from macsim.scenario.reading.units import Scale
 
 _Recipe = tuple[type[Protocol] | tuple[PluginFile, str], dict[str, Any]]
@@ -77,7 +78,7 @@ class ProtocolSpec:
             name,
             {option: _as_json(protocol, attribute) for option, attribute in option_names(kind).items()},
             None if built_in_name(kind) else plugin.path if plugin else _source_file(kind),
-            digest(code, values, own_package=kind.__module__),
+            digest(code, values, None if built_in_name(kind) else installed(kind.__module__)),
             packed,
             scale,
             files,
@@ -133,7 +134,7 @@ def _source_file(kind: type[Protocol]) -> str:
     methods = (
         member for base in kind.__mro__ for member in vars(base).values() if inspect.isfunction(member)
     )
-    own = (method for method in methods if not is_library(method.__module__, kind.__module__))
+    own = (method for method in methods if is_own(method.__module__, kind.__module__))
     return inspect.getfile(next(own, kind.run))
 
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -86,7 +86,7 @@ class Scale:
                 raise ValueError(f"{quoted(value)} is a bit rate, which needs `phy` to give packets a size")
             bits = amount * _MEGABITS[unit] * 1_000_000 * self._slot(value)
             return float(bits / Decimal(8 * self.payload_bytes))
-        per = re.sub(r"^(packets?|pkts?)?(/|per)", "/", {"hz": "/s", "pps": "/s"}.get(unit, unit))
+        per = _per(unit)
         if per[:1] == "/" and per[1:] in SECONDS:
             return float(amount * self._slot(value) / SECONDS[per[1:]])
         if per in ("", "/slot"):
@@ -118,3 +118,25 @@ def _split(value: object, expected: str) -> tuple[Decimal, str]:
     if re.fullmatch(r"[kKMG]?B(ps|/s)", unit):
         raise ValueError(f"{quoted(value)} reads as bytes per second; write bits, as in 6 Mbps")
     return Decimal(found[0]), unit.casefold()
+
+
+def in_one_unit(values: Sequence[object]) -> tuple[list[float], str] | None:
+    """The amounts of values that were all written as times, as bit rates or as rates, and their unit."""
+    try:
+        amounts, units = zip(*(_split(value, "") for value in values), strict=True)
+    except ValueError:
+        return None
+    per_second = {
+        unit: 1 / size for unit in units for time, size in SECONDS.items() if _per(unit) == f"/{time}"
+    }
+    time = min(units, key=lambda unit: SECONDS.get(unit, 0))
+    times = {unit: size / SECONDS.get(time, 1) for unit, size in SECONDS.items()}
+    for sizes, name in ((times, time), (_MEGABITS, "Mb/s"), (per_second, "packets/s")):
+        if all(unit in sizes for unit in units):
+            return [float(amount * sizes[unit]) for amount, unit in zip(amounts, units, strict=True)], name
+    return None
+
+
+def _per(unit: str) -> str:
+    """Any spelling of packets per something, as "/something"."""
+    return re.sub(r"^(packets?|pkts?)?(/|per)", "/", {"hz": "/s", "pps": "/s"}.get(unit, unit))

@@ -3,7 +3,7 @@ import pytest
 from macsim.network import timing, topology
 from macsim.network.traffic import Saturated
 from macsim.protocols.carrier_sense.dcf import Dcf
-from tests.simulation import arrive, measure, on_air, setup, trace
+from tests.simulation import arrive, measure, on_air, scripted, setup, trace
 
 PHY = timing.ofdm_phy(6, 1500)
 
@@ -31,6 +31,26 @@ def test_a_cts_keeps_a_hidden_terminal_silent_until_the_ack():
         (2440, 4512, 1, "data", "ok"),
         (4528, 4572, 1, "ack", "ok"),
     ]
+
+
+@pytest.mark.parametrize(("other_frame", "silence"), [(False, 16 + 44 + 45 + 9), (True, 16 + 44 + 16 + 1000)])
+def test_a_bystander_keeps_all_of_an_rtss_silence_only_if_a_frame_follows_in_time(other_frame, silence):
+    ends = []
+
+    def run(terminal):
+        if terminal.id == 0:
+            yield terminal.handshake(1_000_000)
+        elif terminal.id == 1:
+            while terminal.silent_until > terminal.now:
+                yield terminal.wait(terminal.silent_until - terminal.now)
+            ends.append(terminal.now / 1000 - 52)
+        elif other_frame:
+            yield terminal.finish(1000)
+
+    # Terminal 1 hears the other two, and no CTS.
+    layout = topology.from_links([0, 1, 1], 2, [(0, 3), (1, 4), (2, 4), (0, 1), (1, 2)])
+    measure(scripted(run), setup(3, 20, arrive((0, 0), (60 / 128, 1), (1, 2)), timing=PHY, topology=layout))
+    assert ends == [silence]
 
 
 def test_colliders_wait_for_the_timeout_then_difs_then_their_backoff():

@@ -13,7 +13,7 @@ def test_a_protocols_own_counter_gets_a_column_and_an_empty_metric_none(study):
     table = summary(study(protocols=["stack", Counting]))
     stack, counting = table.groups[""]
     assert [column.name for column in table.columns] == [
-        *("throughput", "delay_mean", "delay_p95", "fairness"),
+        *("throughput", "delay_mean", "delay_little", "delay_p95", "fairness", "fairness_normalized"),
         *("generated", "delivered", "dropped", "pending", "wakings"),
     ]
     assert (stack.cells[-1], counting.cells[-1]) == (("", ""), ("35.0", "0.0"))

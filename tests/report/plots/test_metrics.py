@@ -25,22 +25,43 @@ def test_a_numeric_sweep_shows_the_summarys_means_and_intervals_in_order(study):
     [(THROUGHPUT, "Throughput (Mb/s)", "throughput_mbps"), (DELAY, "Mean delay (ms)", "delay_mean_ms")],
 )
 def test_a_physical_layer_gives_physical_units(study, metric, label, column):
-    wifi = study(**WIFI, protocols=["stack"])
+    wifi = study(**WIFI, terminals=1, duration=6000, protocols=["stack"])
     [axes] = metric_plot(wifi, metric).figure.axes
     [dot] = lines(axes, marker=STACK.marker)
     assert axes.get_xlabel() == label
     assert dot[0, 0] == pytest.approx(wifi.results.summary[column][0])
 
 
-def test_an_overloaded_delay_is_hollow_has_no_interval_and_gets_a_log_axis(study):
+def test_an_overloaded_delay_is_off_the_scale_hollow_and_without_an_interval(study):
     plot = metric_plot(study(duration=3000, protocols=["stack"], sweep={"traffic.rate": [0.02, 0.3]}), DELAY)
     [axes] = plot.figure.axes
     [hollow] = lines(axes, markerfacecolor="white")
     [bars] = lines(axes, marker="_")
-    assert hollow[:, 0].tolist() == [0.3]
+    assert hollow.tolist() == [[0.3, axes.get_ylim()[1]]]
     assert set(bars[np.isfinite(bars[:, 1]), 0]) == {0.02}
-    assert legend(plot) == ["stack", "overloaded"]
-    assert axes.get_yscale() == "log"
+    assert legend(plot) == ["stack", "unsettled or overloaded"]
+
+
+def test_a_protocol_that_strands_packets_is_drawn_by_littles_law_and_never_as_the_winner(study):
+    def drawn(rival):
+        view = study(terminals=50, duration=20_000, traffic="saturated", protocols=["stack", rival])
+        [axes] = metric_plot(view, DELAY).figure.axes
+        [[[delay, _]]] = lines(axes, markerfacecolor="white")
+        return delay, axes.get_xlim()[1], view.results.summary["delay_little"][0]
+
+    delay, _, little = drawn("reservation")
+    assert delay == pytest.approx(little)
+    delay, edge, little = drawn({"name": "polling", "poll_slots": 10})
+    assert delay == edge > little
+
+
+def test_a_plot_keeps_the_unit_in_which_a_sweep_was_written(study):
+    sweep = {"traffic.rate": ["500 kbps", "1 Mbps", "2 Mbps"], "phy.payload": [500, 1500]}
+    plot = metric_plot(study(phy="802.11a", sweep=sweep), THROUGHPUT)
+    for axes in plot.figure.axes:
+        [line] = lines(axes, color=STACK.colour, marker="")
+        assert (list(line[:, 0]), axes.get_xlabel()) == ([0.5, 1, 2], "Arrival rate (Mb/s)")
+        assert np.isfinite(line).all()
 
 
 def test_one_replication_has_no_bars_and_promises_none(study):

@@ -64,3 +64,7 @@ def test_impossible_timings_are_refused(refusal, text, cause):
     message = refusal(text)
     assert message.startswith("study.yaml:1: ")
     assert cause in message
+
+
+def test_a_payload_beyond_an_msdu_gets_a_notice(read):
+    assert [len(read(f"phy: {{payload: {size}}}").notices) for size in (2296, 2297)] == [0, 1]

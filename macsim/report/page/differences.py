@@ -1,0 +1,43 @@
+"""The table of paired differences: each protocol against the scenario's first."""
+
+import math
+from dataclasses import dataclass
+
+from macsim.report.page.summary import MOST_ROWS, Column, SummaryRow, Table, by_point
+from macsim.report.plots.metrics import DELAY, THROUGHPUT
+from macsim.report.view.cases import CaseView, StudyView
+from macsim.report.wording import difference
+
+
+@dataclass(frozen=True)
+class Differences:
+    baseline: str
+    table: Table
+
+
+def differences(study: StudyView) -> Differences | None:
+    """None if there is nothing to compare, or no interval to compare by."""
+    baseline, *others = study.labels
+    if not others or all(case.replications == 1 for case in study.cases):
+        return None
+    columns = [Column(m.column, m.title, m.unit(study), m.factor) for m in (THROUGHPUT, DELAY)]
+    cases = [case for case in study.cases if case.label != baseline][:MOST_ROWS]
+    cells: dict[object, list[tuple[str, str]]] = {}
+    for label in dict.fromkeys(case.label for case in cases):
+        own = {study.identify(label, case.table_point): case for case in cases if case.label == label}
+        for column in columns:
+            for row in study.results.compare(label, baseline, column.name).to_dict("records"):
+                if case := own.get(study.identify(label, row)):
+                    cells.setdefault(id(case), []).append(_cell(study, case, column, row))
+    rows = [SummaryRow(case, cells[id(case)]) for case in cases if id(case) in cells]
+    return Differences(baseline, Table(columns, by_point(study, rows)))
+
+
+def _cell(study: StudyView, case: CaseView, column: Column, row: dict[str, float]) -> tuple[str, str]:
+    if row["unsettled"] and column.name == DELAY.column:
+        return "unsettled", ""
+    factor = column.factor(study, case)
+    return ("", "") if math.isnan(row["difference"]) else difference(*(factor * row[key] for key in _KEYS))
+
+
+_KEYS = ("difference", "difference_ci")

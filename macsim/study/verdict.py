@@ -1,0 +1,106 @@
+"""Whether a point's figures can be trusted. docs/studies.md explains each test."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from macsim.network.records.result import RunResult
+from macsim.network.setup import Setup
+from macsim.network.traffic import Replay, Saturated
+from macsim.study.statistics import Estimate, estimate, student
+
+_BATCHES = 10
+_NEGLIGIBLE, _LONE_RUN, _GROSS = 0.02, 0.05, 0.1  # shares of a figure
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The little that the verdict needs of a run, since a study holds it for all of them."""
+
+    overloaded: bool
+    uncleared: bool
+    backlog: tuple[float, ...]
+    """In each tenth of the measured time."""
+    departures: tuple[float, ...]
+    left_out: float
+    """By how much Little's law exceeds the mean stay of the packets that have left, as a share of that."""
+    growth: float
+    """The packets that the backlog gained in the measured time, as a share of those that left."""
+
+    @classmethod
+    def of(cls, run: RunResult) -> "Evidence":
+        course, little = run.course, run.metrics["delay_little"]
+        backlog, departures = (
+            np.reshape(bins, (_BATCHES, -1)) for bins in (course.backlog, course.departures)
+        )
+        left_out = little / course.mean_stay - 1 if little and course.mean_stay else 1.0
+        return cls(
+            bool(run.metrics["overloaded"]),
+            course.uncleared,
+            tuple(backlog.mean(axis=1).tolist()),
+            tuple(departures.sum(axis=1).tolist()),
+            left_out if run.metrics["pending"] else 0.0,
+            course.growth / max(1, departures.sum()),
+        )
+
+
+def overloaded(run: RunResult, setup: Setup) -> bool:
+    """Whether a run's backlog, or one terminal's, grows without end."""
+    bounded = setup.queue_limit or isinstance(setup.traffic, Saturated)
+    if bounded or setup.traffic.total(setup.terminals) is not None:
+        return False
+    course = run.course
+    # Chance alone moves a queue by about the root of the packets that it has served.
+    if course.longest_queue > max(2 * math.sqrt(course.longest_queue_served), 5 * (course.median_queue + 1)):
+        return True
+    left = sum(course.departures)
+    chance, (start, end) = math.sqrt(left), setup.measured
+    if left + course.growth - 2 * chance > len(setup.members) * (end - start) / setup.timing.packet:
+        return True  # more than any protocol could carry
+    steps = np.diff(np.reshape(course.backlog, (5, -1)).mean(axis=1))
+    # A protocol that sends whole queues gets faster as they fill, and may yet catch up.
+    first, second = np.reshape(course.departures, (2, -1)).sum(axis=1)
+    speeding_up = second - first > max(2 * chance, steps[2:].sum() / 4)
+    return bool(steps.min() > 0 and steps.sum() > 1.5 * chance and not speeding_up)
+
+
+def verdict(runs: Sequence[Evidence], delay: Estimate, throughput: Estimate, setup: Setup) -> str | None:
+    """Why a point's figures are unsettled, as a key of `notices.FLAGS`, or None if they are settled."""
+    if setup.traffic.total(setup.terminals) is not None:
+        return "uncleared" if any(run.uncleared for run in runs) else None
+    if 2 * sum(run.overloaded for run in runs) > len(runs):
+        return "overloaded"
+    saturated, replayed = isinstance(setup.traffic, Saturated), isinstance(setup.traffic, Replay)
+    stranded = _matters([run.left_out for run in runs], delay)
+    if replayed:  # a recording has no steady state to reach
+        return "stranded" if stranded else None
+    if saturated:
+        drifts = abs(_drift([run.departures for run in runs])) > _NEGLIGIBLE
+        return "stranded" if stranded else "transient" if drifts else None
+    drifts = _drift([run.backlog for run in runs]) > _NEGLIGIBLE
+    if drifts or _matters([run.growth for run in runs], throughput):
+        return "transient"
+    return "stranded" if stranded else None
+
+
+def _matters(biases: Sequence[float], figure: Estimate) -> bool:
+    """Whether a bias, measured in each run as a share of a figure, is too large for its interval."""
+    bias = estimate(biases)
+    assert bias.mean is not None
+    if bias.half_width is None:
+        return bias.mean > _LONE_RUN
+    allowed = max(_NEGLIGIBLE, figure.relative_half_width / 2, bias.half_width)
+    return bias.mean > min(allowed, _GROSS)
+
+
+def _drift(runs: Sequence[Sequence[float]]) -> float:
+    """By what share the second half differs from the whole, or 0 if chance explains that."""
+    first, second = np.hsplit(np.array(runs), 2)
+    error = second.std(ddof=1) * math.sqrt(2 / second.size)
+    step = second.mean() - first.mean()
+    beyond_chance = abs(step) > student(0.999, second.size - 1) * error
+    by_run = estimate(second.mean(axis=1) - first.mean(axis=1))  # neighbouring batches may hang together
+    beyond_chance &= len(runs) < 3 or by_run.relative_half_width < 1
+    return float(step / (first.mean() + second.mean())) if beyond_chance else 0

@@ -1,0 +1,73 @@
+"""Whether macsim's intervals and verdicts are right, over many seeds of cases with exact answers.
+
+`python -m tests.validation.intervals` prints the table in docs/validation.md.
+"""
+
+import logging
+import sys
+import tempfile
+from dataclasses import dataclass
+
+import macsim
+
+
+def poisson(rate):
+    return {"model": "poisson", "rate": rate}
+
+
+@dataclass(frozen=True)
+class Known:
+    what: str
+    delay: float
+    keys: dict
+
+    def summary(self, seeds, folder, jobs=1):
+        """A row for each seed, with whether its interval covers the exact delay."""
+        scenario = self.keys | {"sweep": {"seed": list(seeds)}}
+        table = macsim.run(scenario, out=folder, jobs=jobs, report=False).summary
+        return table.assign(covers=(table["delay_mean"] - self.delay).abs() <= table["delay_mean_ci"])
+
+
+_SHORT = {"packet_slots": 1, "duration": 4200, "warmup": 200, "replications": 5, "traffic": poisson(0.5)}
+SETTLED = [
+    Known("M/D/1, rate 0.5", 1 + 1 / (2 * 0.5), _SHORT | {"terminals": 1, "protocols": ["tdma"]}),
+    Known("`tdma`, N = 5, rate 0.5", 1 + 5 / (2 * 0.5), _SHORT | {"terminals": 5, "protocols": ["tdma"]}),
+    Known(
+        "`polling`, N = 5, rate 0.5, polls of 0.5",
+        1 + (0.5 + (5 + 0.5) * 0.5) / (2 * 0.5),
+        _SHORT | {"terminals": 5, "protocols": [{"name": "polling", "poll_slots": 0.5}]},
+    ),
+]
+
+_LARGE = {
+    "terminals": 100,
+    "duration": 10_000,
+    "replications": 10,
+    "traffic": poisson(0.2),
+    "protocols": ["tdma"],
+}
+_EXACT = 3 * (1 + 100 / (2 * (1 - 0.6)))
+TOO_SHORT = Known("`tdma`, N = 100, rate 0.2, packets of 3, no warm-up", _EXACT, _LARGE)
+WARMED_UP = Known(
+    "the same, with `warmup: auto` and `precision: 2%`",
+    _EXACT,
+    _LARGE | {"warmup": "auto", "precision": "2%"},
+)
+
+if __name__ == "__main__":
+    logging.disable(logging.WARNING)
+    print("| case | exact delay | macsim's mean | seeds | covered | flagged |\n" + "| --- " * 6 + "|")
+    sound = True
+    for known, seeds in [*((one, 200) for one in SETTLED), (TOO_SHORT, 20), (WARMED_UP, 20)]:
+        with tempfile.TemporaryDirectory() as scratch:
+            rows = known.summary(range(seeds), scratch, jobs=None)
+        covered, flagged = rows["covers"].mean(), rows["unsettled"].mean()
+        figures = (
+            f"{known.delay:g} | {rows['delay_mean'].mean():.4g} | {seeds} | {covered:.1%} | {flagged:.1%}"
+        )
+        print(f"| {known.what} | {figures} |", flush=True)
+        if known in SETTLED:
+            sound &= 0.9 <= covered <= 0.99 and flagged <= 0.05
+        else:
+            sound &= flagged >= 0.9 if known is TOO_SHORT else covered >= 0.85
+    sys.exit(not sound)

@@ -1,0 +1,83 @@
+"""Breaks the metrics on purpose, one at a time in a copy of the package, and expects a test to fail.
+
+python -m tests.validation.mutations
+"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+
+_RECORDS = ["tests/network/records", "tests/network/test_world.py"]
+_STUDY = ["tests/study/test_statistics.py", "tests/study/test_comparisons.py"]
+_VERDICT = ["tests/study/test_warmup.py", "tests/study/test_verdict.py"]
+MUTATIONS = {
+    ("network/records/packets.py", *_RECORDS): [
+        ("timing.payload / (self._end - self._start)", "timing.payload / self._end"),
+        ("delay[delivered & arrived_in]", "delay[delivered]"),
+        ("quantiles([0.95])", "quantiles([0.9])"),
+        ("refused + given_up", "given_up"),
+        ("stayed = delivered | (fate == GIVEN_UP)", "stayed = delivered"),
+        ("time[stayed & left_in]", "time[left_in]"),
+        ("terminal[arrived_in | (time > self._start)]", "terminal"),
+        ("self.served[terminal] / offered", "self.served[terminal]"),
+        ("served if isinstance(self._setup.traffic, Saturated) else shares", "shares"),
+        ("time[delivered].max", "time.max"),
+        ("self._arrived - self._left", "self._arrived"),
+        ("timing.slot_seconds * 1e3", "timing.slot_seconds"),
+    ],
+    ("network/records/airtime.py", *_RECORDS): [
+        ('"data": 0, "ack": 0', '"data": 0, "ack": 1'),
+        ('"request": 1', '"request": 2'),
+        ('"finish": 2}', '"finish": 0}'),
+        ("if received else _WASTED", "if True else _WASTED"),
+        ("max(since, _first_start(frame))", "frame.start"),
+        ("busy = max(self._busy, used)", "busy = used"),
+    ],
+    ("study/statistics.py", *_STUDY): [("student(0.975", "student(0.95")],
+    ("study/results.py", *_STUDY): [
+        ('rest["value_x"] - rest["value_y"]', 'rest["value_y"] - rest["value_x"]')
+    ],
+    ("study/verdict.py", *_VERDICT): [
+        ("steps.min() > 0 and", "False and"),
+        (" and not speeding_up", ""),
+        ("if course.longest_queue > max(", "if 0 > max("),
+        ("bounded = setup.queue_limit or ", "bounded = "),
+        ("2 * sum(run.overloaded for run in runs) > len(runs)", "any(run.overloaded for run in runs)"),
+        ("stranded = _matters(", "stranded = False and _matters("),
+        ("if drifts or _matters(", "if False and _matters("),
+        ("drifts = abs(", "drifts = ("),
+    ],
+    ("study/warmup.py", *_VERDICT): [
+        ("overtime=total", "overtime=1"),
+        ("return 2 * (cut + 1)", "return (1)"),
+    ],
+}
+
+
+def is_noticed(copy, file, old, new, tests):
+    path = copy / "macsim" / file
+    source = path.read_text(encoding="utf-8")
+    path.write_text(source.replace(old, new), encoding="utf-8")
+    done = subprocess.run([sys.executable, "-B", "-m", "pytest", "-x", *tests], cwd=copy, capture_output=True)
+    path.write_text(source, encoding="utf-8")
+    return done.returncode == 1
+
+
+if __name__ == "__main__":
+    missed = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        for folder in ("macsim", "tests", "policies", "scenarios"):
+            shutil.copytree(
+                ROOT / folder, Path(scratch, folder), ignore=shutil.ignore_patterns("__pycache__")
+            )
+        shutil.copy(ROOT / "pyproject.toml", scratch)
+        for (file, *tests), changes in MUTATIONS.items():
+            for old, new in changes:
+                noticed = is_noticed(Path(scratch), file, old, new, tests)
+                missed += not noticed
+                print(f"{'noticed' if noticed else 'MISSED '}  {file}: {old}", flush=True)
+    sys.exit(bool(missed))

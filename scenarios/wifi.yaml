@@ -5,8 +5,8 @@ description: >-
   request costs 128 µs and a backoff slot 9, and the reservation protocol to carry more in overload once there
   are 20 terminals or more.
 terminals: 5
-duration: 8 s
-warmup: 4 s
+duration: 3 s
+warmup: auto
 seed: 1
 replications: 3
 phy: {standard: 802.11a, data_rate: 54 Mbps, payload: 1500 B}

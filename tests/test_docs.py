@@ -6,12 +6,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from macsim.scenario import bundled_scenarios, load
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAPER = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -53,3 +55,19 @@ def test_links_lead_somewhere(page):
 def test_a_bundled_scenario_loads_says_what_to_expect_and_is_listed(name):
     assert "Expect" in load(name).description
     assert f"`{name}`" in (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("row", re.findall(r"^\| (?:throughput|delay) at rate .*", PAPER, flags=re.M))
+def test_the_papers_table_gives_the_figures_and_verdicts_of_the_committed_results(row):
+    what, *cells = row.strip("| ").split(" | ")
+    metric, rate, terminals = re.fullmatch(r"(\w+) at rate (.*), (\d+) terminals", what).groups()
+    if (rate, terminals) == ("0.3", "500"):
+        table = pd.read_csv(ROOT / "results/paper/like-for-like-long/summary.csv")
+    else:
+        table = pd.read_csv(ROOT / "results/paper/like-for-like/summary.csv")
+        table = table.query(f"`traffic.rate` == {rate} and terminals == {terminals}")
+    table = table[table["protocol"] != "reservation-no-finish"]
+    values = table["delay_mean" if metric == "delay" else metric]
+    for cell, value, unsettled in zip(cells, values, table["unsettled"], strict=True):
+        assert cell.endswith("*") == unsettled
+        assert cell == "*" or float(cell.rstrip("*").replace(",", "")) == pytest.approx(value, rel=0.012)

@@ -62,12 +62,12 @@ class World:
 
     def run(self) -> RunResult:
         """Simulate. What ends at exactly `duration` counts; what would arrive then does not."""
-        start, end = self.setup.measured
+        _, end = self.setup.measured
         records, queues = self._records, self._queues
         with _rare_collections(self.setup.terminals):
             self._start()
             self._advance(end + 1)
-            shares, longest = records.airtime.shares(), queues.longest(busy_since=(start + end) // 2)
+            shares, longest = records.airtime.shares(), queues.longest(busy_since=end // 2)
             self._follow_last_packets()
         for terminal, packet in queues.held():
             records.packets.add(terminal, packet, PENDING, self.env.now)

@@ -8,7 +8,7 @@ import numpy as np
 
 from macsim.network.records.result import RunResult
 from macsim.network.setup import Setup
-from macsim.network.traffic import Replay, Saturated
+from macsim.network.traffic import Poisson, Replay, Saturated
 from macsim.study.statistics import Estimate, estimate, student
 
 _BATCHES = 10
@@ -52,17 +52,23 @@ def overloaded(run: RunResult, setup: Setup) -> bool:
     if bounded or setup.traffic.total(setup.terminals) is not None:
         return False
     course = run.course
-    # Chance alone moves a queue by about the root of the packets that it has served.
-    if course.longest_queue > max(2 * math.sqrt(course.longest_queue_served), 5 * (course.median_queue + 1)):
+    # Chance moves a queue by the root of what it has served, and makes the longest of many stand out.
+    typical = (course.median_queue + 1) * max(5, 2 * math.log2(setup.terminals))
+    if course.longest_queue > max(2 * math.sqrt(course.longest_queue_served), typical):
         return True
     left = sum(course.departures)
     chance, (start, end) = math.sqrt(left), setup.measured
-    if left + course.growth - 2 * chance > len(setup.members) * (end - start) / setup.timing.packet:
-        return True  # more than any protocol could carry
+    offered = left + course.growth - 2 * chance
+    if isinstance(setup.traffic, Poisson) and course.growth > 0:
+        offered = setup.traffic.rate * (end - start) / setup.timing.slot * (1 + 1e-9)
+    if offered > len(setup.members) * (end - start) / setup.timing.packet:
+        return True  # no protocol could carry it
     steps = np.diff(np.reshape(course.backlog, (5, -1)).mean(axis=1))
     # A protocol that sends whole queues gets faster as they fill, and may yet catch up.
-    first, second = np.reshape(course.departures, (2, -1)).sum(axis=1)
-    speeding_up = second - first > max(2 * chance, steps[2:].sum() / 4)
+    first, second = (
+        np.reshape(run.timeseries["throughput"], (2, -1)).mean(axis=1) * end / 2 / setup.timing.payload
+    )
+    speeding_up = second - first > max(2 * math.sqrt(first + second), steps[2:].sum() / 4)
     return bool(steps.min() > 0 and steps.sum() > 1.5 * chance and not speeding_up)
 
 

@@ -116,3 +116,8 @@ def test_an_automatic_warm_up_finds_the_exact_delay_and_throughput(tmp_path):
     [row] = WARMED_UP.summary([1], tmp_path).to_dict("records")
     assert (row["covers"], row["unsettled"], row["pending"]) == (True, 0, 0)
     assert row["throughput"] == pytest.approx(0.6, rel=0.015)
+
+
+def test_the_longest_of_many_stable_queues_is_no_overload(study):
+    keys = {"terminals": 200, "duration": 120_000, "warmup": 80_000, "replications": 1}
+    assert not study(**keys, traffic=poisson(0.3), protocols=["tdma"]).runs["overloaded"].any()

@@ -34,7 +34,7 @@ class Course:
     uncleared: bool
     """Whether a batch or a surge was not over at the end."""
     longest_queue: int
-    """At the end, of the queues that were never empty in the second half."""
+    """At the end, of the queues that were never empty in the second half of the run."""
     longest_queue_served: int
     """That queue's deliveries."""
     median_queue: int

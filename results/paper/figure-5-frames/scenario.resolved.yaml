@@ -3,8 +3,8 @@ name: figure-5-frames
 description: 'Figures 5a and 5b of Chen and Chen: dynamic frames against fixed ones. Expect short fixed
   frames to choke on their own reservations, long ones to add delay, and dynamic frames to do best throughout.'
 terminals: 5
-duration: 20000
-warmup: 0
+duration: 30000
+warmup: 10000
 seed: 1
 replications: 10
 max_replications: 100
@@ -13,12 +13,16 @@ traffic: {model: poisson, rate: 0.2}
 channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
   collision_slots: 1}
 protocols:
-- {name: reservation, label: dynamic, policy: auto, frame: dynamic, finish_slots: 1.0, activity: auto,
+- {name: reservation, label: dynamic, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
+  activity: auto, rts_cts: false}
+- {name: reservation, label: fixed-10, frame: 10, known_rate: true, policy: auto, finish_slots: 1.0, activity: auto,
   rts_cts: false}
-- {name: reservation, label: fixed-10, frame: 10, policy: auto, finish_slots: 1.0, activity: auto, rts_cts: false}
-- {name: reservation, label: fixed-25, frame: 25, policy: auto, finish_slots: 1.0, activity: auto, rts_cts: false}
-- {name: reservation, label: fixed-50, frame: 50, policy: auto, finish_slots: 1.0, activity: auto, rts_cts: false}
-- {name: reservation, label: fixed-100, frame: 100, policy: auto, finish_slots: 1.0, activity: auto, rts_cts: false}
+- {name: reservation, label: fixed-25, frame: 25, known_rate: true, policy: auto, finish_slots: 1.0, activity: auto,
+  rts_cts: false}
+- {name: reservation, label: fixed-50, frame: 50, known_rate: true, policy: auto, finish_slots: 1.0, activity: auto,
+  rts_cts: false}
+- {name: reservation, label: fixed-100, frame: 100, known_rate: true, policy: auto, finish_slots: 1.0,
+  activity: auto, rts_cts: false}
 sweep:
   traffic.rate: [0.025, 0.05, 0.075, 0.1, 0.125, 0.15, 0.175, 0.2, 0.225, 0.25, 0.275, 0.3, 0.325]
 overlay: [offered-load]

@@ -4,8 +4,8 @@ description: 'Figures 5c and 5d of Chen and Chen: the reservation protocol with 
   Expect the throughput to follow the load whatever the length, and longer packets to wait longer only
   at light load.'
 terminals: 5
-duration: 20000
-warmup: 0
+duration: 30000
+warmup: 10000
 seed: 1
 replications: 10
 max_replications: 100
@@ -13,8 +13,8 @@ traffic: {model: poisson, load: 0.5}
 channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
   collision_slots: 1}
 protocols:
-- {name: reservation, label: reservation, policy: auto, frame: dynamic, finish_slots: 1.0, activity: auto,
-  rts_cts: false}
+- {name: reservation, label: reservation, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
+  activity: auto, rts_cts: false}
 sweep:
   traffic.load: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0]
   packet_slots: [1, 3, 5, 10]

@@ -68,7 +68,7 @@ def overloaded(run: RunResult, setup: Setup) -> bool:
     first, second = (
         np.reshape(run.timeseries["throughput"], (2, -1)).mean(axis=1) * end / 2 / setup.timing.payload
     )
-    speeding_up = second - first > max(2 * math.sqrt(first + second), steps[2:].sum() / 4)
+    speeding_up = second - first > 2 * math.sqrt(first + second) + steps[2:].sum() / 4
     return bool(steps.min() > 0 and steps.sum() > 1.5 * chance and not speeding_up)
 
 

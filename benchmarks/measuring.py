@@ -2,7 +2,6 @@
 
 import gc
 import time
-from dataclasses import replace
 from typing import Any
 
 from macsim.network.world import World
@@ -12,8 +11,13 @@ from macsim.scenario import load
 def simulate(protocol: Any, replication: int = 0, **keys: Any) -> tuple[dict[str, Any], float]:
     """The metrics of a scenario with these keys, and the CPU seconds that it took."""
     (case,) = load({"seed": 1, "protocols": [protocol], **keys}).cases
-    setup, built = replace(case.setup, replication=replication), case.protocol.build()
+    # `release.py` also runs this on the first release, whose worlds took one protocol.
+    setup, built = case.build(replication) if hasattr(case, "build") else (case.setup, case.protocol.build())
     gc.collect()  # the previous run's rubbish is not this one's cost
+    gc.freeze()
     start = time.process_time()
     metrics = World(setup, built).run().metrics
-    return metrics, time.process_time() - start
+    gc.collect()  # but its own is
+    seconds = time.process_time() - start
+    gc.unfreeze()
+    return metrics, seconds

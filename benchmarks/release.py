@@ -28,7 +28,7 @@ PROTOCOLS = (
     *("framed-aloha", "tree", "fcfs", "tdma", "polling"),
 )
 NETWORKS = {
-    "5 terminals, load 0.75": {"terminals": 5, "duration": 10_000, "load": 0.75},
+    "5 terminals, load 0.75": {"terminals": 5, "duration": 20_000, "load": 0.75},
     "10,000 terminals, load 0.15": {"terminals": 10_000, "duration": 30_000, "load": 0.15},
 }
 
@@ -54,7 +54,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("commit", nargs="?", default=FIRST_RELEASE)
     parser.add_argument("--protocols", nargs="+", default=PROTOCOLS)
-    parser.add_argument("--rounds", type=int, default=25)
+    parser.add_argument("--rounds", type=int, default=21)
     arguments = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):  # cores differ from moment to moment, so both share one
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from macsim.api import run
     from macsim.network.clock import Process
     from macsim.network.packet import Feedback, Packet
+    from macsim.network.radio.reception import Listener, Reception, Signal
     from macsim.network.stations.cell import Cell
     from macsim.network.stations.gate import Gate
     from macsim.network.stations.terminal import Terminal
@@ -28,11 +29,14 @@ __all__ = [
     "Field",
     "Gate",
     "InputError",
+    "Listener",
     "Packet",
     "Process",
     "Protocol",
+    "Reception",
     "Results",
     "RunError",
+    "Signal",
     "Slots",
     "Terminal",
     "Timing",
@@ -43,6 +47,7 @@ __all__ = [
 
 # Imported on first use, so that `macsim --help` loads none of the heavy libraries.
 _HOMES = {
+    **dict.fromkeys(("Listener", "Reception", "Signal"), "macsim.network.radio.reception"),
     "Cell": "macsim.network.stations.cell",
     "Feedback": "macsim.network.packet",
     "Field": "pydantic",

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ from macsim.scenario.plugins import user_code
 from macsim.study.folder import Folder, default_folder, drawn_seed
 from macsim.study.manifest import RESOLVED_SCENARIO, manifest, resolved_scenario
 from macsim.study.notices import notices
-from macsim.study.results import MANIFEST, Results, open_results, read_manifest
+from macsim.study.results import MANIFEST, Results, open_results, read_manifest, tables_of
 from macsim.study.store import Store
 from macsim.study.study import Progress, Study
 from macsim.study.tables import Tables, table_names
@@ -25,6 +25,7 @@ Source = PathLike | Mapping[str, Any]
 Overrides = Sequence[str] | Mapping[str, Any]
 
 REPORT = "report.html"
+_NOTES = (RESOLVED_SCENARIO, MANIFEST)
 
 _log = logging.getLogger(__name__)
 
@@ -85,7 +86,7 @@ def run_study(
 ) -> Completion:
     """`run` for the command line, which shows progress, and what results there are before any failure."""
     scenario, folder = _prepare(source, out, overrides)
-    with closing(_workers(jobs, scheduler)) as workers, folder.claimed(_study_files(scenario.trace)):
+    with closing(_workers(jobs, scheduler)) as workers, folder.claimed([*table_names(scenario), *_NOTES]):
         for notice in scenario.notices:
             _log.warning(notice)
         if scenario.seed_was_drawn:
@@ -97,6 +98,9 @@ def run_study(
         results = open_results(folder.path)
         for notice in notices(results.manifest["cases"]):
             _log.warning(notice)
+        for name in scenario.metrics:
+            if study.cases and name not in results.summary:
+                _log.warning("No run recorded the metric %r. Check its spelling in `metrics`.", name)
         if report and study.cases:
             _write_report(results, folder)
     return Completion(results, study.reused, study.failures())
@@ -131,13 +135,9 @@ def _workers(jobs: int | None, scheduler: str | None) -> Workers:
     return Cluster(scheduler)
 
 
-def _study_files(traced: Iterable[str]) -> list[str]:
-    return [*table_names(traced), RESOLVED_SCENARIO, MANIFEST]
-
-
 def _write_tables(study: Study, folder: Folder) -> None:
     # The manifest goes first and comes back last, so a mix of old and new tables never passes for a study.
-    folder.remove_outdated(keep=table_names(study.scenario.trace))
+    folder.remove_outdated(keep=table_names(study.scenario))
     tables = Tables(study)
     notes = {
         RESOLVED_SCENARIO: resolved_scenario(study.scenario),
@@ -152,6 +152,6 @@ def _write_report(results: Results, folder: Folder) -> None:
     from macsim.report import render  # matplotlib is slow to import
 
     written = {name: folder.write(name, [contents]) for name, contents in render(results)}
-    folder.remove_outdated(keep=[*_study_files(results.manifest["trace"]), *written])
+    folder.remove_outdated(keep=[*tables_of(results.manifest), *_NOTES, *written])
     if skipped := [name for name, done in written.items() if not done]:
         _log.warning("Not written, since files that are not macsim's are in the way: %s.", ", ".join(skipped))

@@ -4,7 +4,7 @@ description: >-
   the delay to take off near 0.35 for the tree, 0.36 for the stack, 0.37 for both ALOHAs and 0.49 for fcfs.
 terminals: 100000
 duration: 25000
-warmup: 5000
+warmup: 20%
 seed: 1
 replications: 3
 packet_slots: 1

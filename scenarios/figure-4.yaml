@@ -3,8 +3,8 @@ description: >-
   Figure 4 of Chen and Chen: the reservation protocol and the paper's three baselines over the load. Expect
   only the reservation protocol to follow the offered load almost to the channel's capacity.
 terminals: 5
-duration: 30000
-warmup: 10000    # the paper's 20,000 slots are measured after it
+duration: 32000
+warmup: 37.5%    # which leaves the paper's 20,000 slots
 seed: 1
 replications: 10
 packet_slots: 3

@@ -3,8 +3,8 @@ description: >-
   Figures 5a and 5b of Chen and Chen: dynamic frames against fixed ones. Expect short fixed frames to choke on
   their own reservations, long ones to add delay, and dynamic frames to do best throughout.
 terminals: 5
-duration: 30000
-warmup: 10000    # the paper's 20,000 slots are measured after it
+duration: 32000
+warmup: 37.5%    # which leaves the paper's 20,000 slots
 seed: 1
 replications: 10
 packet_slots: 3

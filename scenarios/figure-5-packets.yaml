@@ -3,8 +3,8 @@ description: >-
   Figures 5c and 5d of Chen and Chen: the reservation protocol with packets of 1 to 10 slots. Expect the
   throughput to follow the load whatever the length, and longer packets to wait longer only at light load.
 terminals: 5
-duration: 30000
-warmup: 10000    # the paper's 20,000 slots are measured after it
+duration: 32000
+warmup: 37.5%    # which leaves the paper's 20,000 slots
 seed: 1
 replications: 10
 traffic: {model: poisson, load: 0.5}

@@ -6,7 +6,7 @@ description: >-
   load, most points take far longer than these runs to settle, and are flagged.
 terminals: 5
 duration: 60000
-warmup: 30000
+warmup: 50%
 seed: 1
 replications: 3
 packet_slots: 3

@@ -5,7 +5,7 @@ description: >-
   than those of single terminals, because they mislead the receiver too.
 terminals: 5
 duration: 22000
-warmup: 2000
+warmup: 10%
 seed: 1
 replications: 3
 traffic: {model: poisson, load: 0.3}

@@ -5,7 +5,7 @@ description: >-
   with RTS/CTS and bursts. DCF with basic access collapses, since each cell also has hidden terminals.
 terminals: 6
 duration: 12 s
-warmup: 2 s
+warmup: 15%
 seed: 1
 replications: 3
 phy: {standard: 802.11a, data_rate: 6 Mbps, payload: 1500 B}

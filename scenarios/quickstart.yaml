@@ -4,7 +4,7 @@ description: >-
   a light load, and only the reservation protocol to keep up beyond 0.15 packets per slot.
 terminals: 5
 duration: 11000
-warmup: 2000
+warmup: 20%
 seed: 1
 replications: 5
 packet_slots: 3

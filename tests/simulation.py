@@ -8,10 +8,10 @@ import numpy as np
 from macsim import Protocol
 from macsim.network import timing
 from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
-from macsim.network.setup import Setup
+from macsim.network.setup import Group, Setup
 from macsim.network.traffic import Replay
 from macsim.network.world import World
-from macsim.study.verdict import overloaded
+from macsim.study.verdict import mark_overload
 
 PacketRow = namedtuple("PacketRow", PACKET_COLUMNS)
 ChannelRow = namedtuple("ChannelRow", CHANNEL_COLUMNS)
@@ -22,7 +22,22 @@ CROWD = 1_000_000  # so many terminals that each packet has one of its own
 
 
 def setup(terminals, duration, traffic, **rest):
-    return Setup(terminals, duration, rest.pop("timing", timing.abstract()), traffic, **{"seed": 1, **rest})
+    """A network with one group."""
+    own = {key: rest.pop(key) for key in ("sizes", "queue_limit", "deadline") if key in rest}
+    group = Group("", terminals, traffic, **own)
+    return Setup((group,), duration, rest.pop("timing", timing.abstract()), **{"seed": 1, **rest})
+
+
+def with_traffic(network, traffic):
+    return replace(network, groups=(replace(network.groups[0], traffic=traffic),))
+
+
+def simulate(protocol, network, **options):
+    """`protocol` is one for all groups, or a list with one for each."""
+    protocols = protocol if isinstance(protocol, list) else [protocol] * len(network.groups)
+    result = World(network, protocols, **options).run()
+    mark_overload(result, network)
+    return result
 
 
 def arrive(*arrivals):
@@ -32,13 +47,13 @@ def arrive(*arrivals):
 
 
 def measure(protocol, network):
-    result = World(network, protocol).run()
-    return result.metrics | result.counters | {"overloaded": overloaded(result, network)}
+    result = simulate(protocol, network)
+    return result.metrics | result.counters
 
 
 def trace(protocol, network):
     packets, channel = [], []
-    result = World(network, protocol, packets=packets.extend, channel=channel.extend).run()
+    result = simulate(protocol, network, packets=packets.extend, channel=channel.extend)
     metrics = result.metrics | result.counters
     return Traced(metrics, [PacketRow(*row) for row in packets], [ChannelRow(*row) for row in channel])
 

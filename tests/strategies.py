@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from macsim.network import timing, topology, traffic
 from macsim.network.faults import Faults
-from macsim.network.setup import Setup
+from tests.simulation import setup
 
 seeds = st.integers(0, 2**32)
 
@@ -49,7 +49,7 @@ def single_cells(traffic=any_traffic, **rest):
         "timing": timings,
         "seed": seeds,
     }
-    return st.builds(Setup, traffic=traffic, **{**options, **rest})
+    return st.builds(setup, traffic=traffic, **{**options, **rest})
 
 
 @st.composite

@@ -20,7 +20,7 @@ MAY_IMPORT = {
     "scenario": ("macsim.network", "macsim.protocols"),
     "study": ("macsim.scenario", "macsim.network", "macsim.protocols.base", "macsim.protocols.registry"),
     "check": ("macsim.study", "macsim.scenario", "macsim.network", "macsim.protocols.base"),
-    "report": ("macsim.study.results", "macsim.study.notices"),
+    "report": ("macsim.study.results", "macsim.study.notices", "macsim.study.statistics"),
 }
 HOMES = {"simpy": {"network", "protocols", "study"}, "numba": {"solver"}, "matplotlib": {"report"}}
 
@@ -87,7 +87,7 @@ def test_no_module_reaches_into_anothers_underscored_attributes():
     for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "network/clock.py"}:
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.endswith("__"):
-                own = ast.unparse(node.value) in ("self", "cls") and node.attr not in of_simpy
+                own = ast.unparse(node.value) in ("self", "cls", "super()") and node.attr not in of_simpy
                 assert own or node.attr in of_python, f"{file}:{node.lineno}"
         assert not [name for name in imports(file) if re.search(r"\._[a-z]", name, re.IGNORECASE)], file
 

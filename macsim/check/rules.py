@@ -71,7 +71,7 @@ def _simulate(run: Run) -> RunResult | Failure:
 
 
 def _start_of(run: Run) -> Place:
-    return ProtocolCode(run.case.protocol.build(), run.case.protocol.source_file).start
+    return ProtocolCode([run.case.protocol.build()], [run.case.protocol.source_file]).start
 
 
 def _missing_yield(run: Run) -> Failure | None:

@@ -1,6 +1,5 @@
 """A study's summary, for the terminal."""
 
-import math
 from pathlib import Path
 
 import typer
@@ -8,7 +7,8 @@ import typer
 from macsim.api import REPORT
 from macsim.cli.text import print_table, printable
 from macsim.report.view.cases import CaseView, StudyView
-from macsim.report.wording import Quantity, estimate, number, span
+from macsim.report.view.metrics import Metric, headline
+from macsim.report.wording import Quantity, estimate, span
 from macsim.study.notices import FLAGS
 from macsim.study.results import Results
 
@@ -20,7 +20,10 @@ def print_summary(results: Results, reused: int) -> None:
     stored = f", {reused:,} of them already stored" if reused else ""
     count = f"{runs:,} run{'s' * (runs != 1)}"
     typer.echo(printable(f"{results.name}: {count}{stored}, seed {results.manifest['seed']}\n"))
-    _print_rows(study)
+    _print_rows(study, "protocol")
+    if groups := study.by_group():
+        typer.echo()
+        _print_rows(groups, "group")
     typer.echo()
     if len(study.cases) > _MOST_ROWS:
         typer.echo(f"The other {len(study.cases) - _MOST_ROWS:,} rows are in summary.csv.")
@@ -33,17 +36,16 @@ def print_summary(results: Results, reused: int) -> None:
     typer.echo(printable(f"Tables, plots and {REPORT} are in {_short(results.folder)}"))
 
 
-def _print_rows(study: StudyView) -> None:
+def _print_rows(study: StudyView, what: str) -> None:
     swept = [", ".join(study.results.swept)] if study.results.swept else []
-    figures = ("throughput, Mb/s", "delay, ms") if study.in_mbps else ("throughput", "delay, slots")
+    metrics = {_heading(study, metric): metric for metric in headline(study)}
     print_table(
-        {**dict.fromkeys(["protocol", *swept], "left"), **dict.fromkeys(figures, "right"), "": "left"},
+        {**dict.fromkeys([what, *swept], "left"), **dict.fromkeys(metrics, "right"), "": "left"},
         (
             [
                 case.label,
                 *(", ".join(map(_value, case.point.values())) for _ in swept),
-                _figure(case, "throughput_mbps" if study.in_mbps else "throughput"),
-                _delay(case, study.slot_length(case) if study.in_mbps else 1),
+                *(_figure(study, case, metric) for metric in metrics.values()),
                 _flags(case),
             ]
             for case in study.cases[:_MOST_ROWS]
@@ -51,20 +53,22 @@ def _print_rows(study: StudyView) -> None:
     )
 
 
+def _heading(study: StudyView, metric: Metric) -> str:
+    unit = metric.unit(study)
+    name = metric.plot or metric.column
+    return f"{name}, {unit}" if unit in ("Mb/s", "ms", "slots", "%", "mJ") else name
+
+
 def _value(value: object) -> str:
     unit = f" {value.unit}" if isinstance(value, Quantity) else ""
     return f"{value:.10g}{unit}" if isinstance(value, float) else str(value)
 
 
-def _figure(case: CaseView, name: str, factor: float = 1) -> str:
-    mean, half_width = factor * case.metric(name), factor * case.metric(f"{name}_ci")
-    return " ± ".join(filter(None, estimate(mean, half_width))) or "-"
-
-
-def _delay(case: CaseView, factor: float) -> str:
-    if case.verdict and not math.isnan(case.least_delay):
-        return f"> {number(factor * case.least_delay)}"
-    return _figure(case, "delay_mean", factor)
+def _figure(study: StudyView, case: CaseView, metric: Metric) -> str:
+    mean, half_width = estimate(metric.at_least(study, case), metric.half_width(study, case))
+    return (
+        f"> {mean}" if mean and metric.is_bound(case) else " ± ".join(filter(None, (mean, half_width))) or "-"
+    )
 
 
 def _flags(case: CaseView) -> str:

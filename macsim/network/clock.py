@@ -40,6 +40,9 @@ class Clock(simpy.Environment):
     def schedule(self, event: Event, priority: EventPriority = WAIT, delay: float = 0) -> None:
         heappush(self._queue, (self.now + delay, priority, next(self._eid), event))
 
+    def clear(self) -> None:
+        self._queue.clear()
+
     def advance_to(self, tick: int) -> None:
         """Process every event before `tick`. It is `run(tick)`, cheap enough to call for each arrival."""
         queue = self._queue
@@ -48,7 +51,7 @@ class Clock(simpy.Environment):
             callbacks, event.callbacks = event.callbacks, None  # type: ignore[assignment]
             for callback in callbacks:
                 callback(event)
-            if not event._ok and not event.defused:
+            if not callbacks and not event._ok and not event.defused:  # a failure that nobody waits for
                 raise event.value  # type: ignore[misc]
         self.now = tick
 
@@ -57,6 +60,11 @@ class Pending(Event):
     """An event that the network triggers. Its value may still be open when it is scheduled."""
 
     env: Clock
+
+    def end_in(self, delay: int) -> None:
+        """Schedule it, ahead of the waits that end at that tick."""
+        env = self.env
+        heappush(env._queue, (env.now + delay, END, next(env._eid), self))
 
     def give(self, value: object) -> None:
         """Set what the waiting processes will get."""
@@ -67,9 +75,9 @@ class Pending(Event):
         self._ok, self._value, env = True, value, self.env
         heappush(env._queue, (env.now, WAIT, next(env._eid), self))
 
-    def fire(self) -> None:
+    def fire(self, value: object = None) -> None:
         """Resume the waiting processes now, without a trip through the queue. Not from within a process."""
-        self._ok, self._value = True, None
+        self._ok, self._value = True, value
         callbacks, self.callbacks = self.callbacks, None  # type: ignore[assignment]
         for callback in callbacks:
             callback(self)
@@ -103,6 +111,36 @@ class Ready(Event):
 NOW = Ready()
 
 
+class LeanProcess(simpy.Process):
+    """A SimPy process that nobody waits for or interrupts, and that so needs less bookkeeping."""
+
+    def __init__(self, env: Clock, generator: Process) -> None:
+        if not hasattr(generator, "throw"):
+            raise ValueError(f"{generator} is not a generator.")
+        self.env, self._generator, self._callback = env, generator, self._resume
+        Alarm(env, 0, self._callback)
+
+    def _resume(self, event: Any) -> None:
+        generator = self._generator
+        while True:
+            try:
+                event = generator.send(event._value) if event._ok else generator.throw(_defused(event))
+            except StopIteration:
+                return
+            try:
+                callbacks = event.callbacks
+            except AttributeError:
+                raise RuntimeError(f'Invalid yield value "{event}"') from None
+            if callbacks is not None:
+                callbacks.append(self._callback)
+                return
+
+
+def _defused(event: Event) -> Any:
+    event.defused = True
+    return event.value
+
+
 def resumed_generator(call: FrameType) -> Any:
-    """The generator of the process that SimPy resumes in this call, or None for any other call."""
-    return call.f_locals["self"]._generator if call.f_code is simpy.Process._resume.__code__ else None
+    """The generator of the process that is resumed in this call, or None for any other call."""
+    return call.f_locals.get("generator") if call.f_code is LeanProcess._resume.__code__ else None

@@ -1,6 +1,6 @@
 """The medium: frames are intervals of ticks, and each site keeps track of those that it hears."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal, Protocol
 
 from macsim.network.clock import LONG_AGO
@@ -13,11 +13,17 @@ Kind = Literal["request", "rts", "cts", "data", "ack", "finish"]
 class Frame:
     """What a terminal sends to a receiver, or the reply. It is on the air from the moment that it is made.
 
-    `packet` is the packet that it delivers, and `heard` the frames of its busy period at its target.
+    `packet` is the packet that it delivers, `reach` the sites that hear it, and `heard` the frames of its
+    busy period at its target. On a medium with powers, `powers` has its mW at each node that was asked.
     """
 
-    __slots__ = ("end", "heard", "kind", "origin", "packet", "receiver", "start", "terminal")
+    __slots__ = (
+        *("end", "heard", "kind", "origin", "packet", "powers", "reach", "received", "receiver", "start"),
+        "terminal",
+    )
     heard: Sequence["Frame"]
+    powers: dict[int, float]
+    received: bool
 
     def __init__(
         self,
@@ -28,7 +34,7 @@ class Frame:
         target: "Site",
         start: int,
         end: int,
-        packet: Packet | None = None,
+        packet: Packet | None,
     ) -> None:
         self.kind = kind
         self.terminal = terminal
@@ -37,7 +43,8 @@ class Frame:
         self.start = start
         self.end = end
         self.packet = packet
-        for site in origin.reach:
+        self.reach = reach = origin.reach
+        for site in reach:
             last = site.period
             if last.end > start:
                 site.overlap(self)
@@ -49,6 +56,18 @@ class Frame:
             new.frames, new.start, new.end = [self], start, end
             new.quiet_since, new.detected = last.end, False
         self.heard = target.period.frames
+
+    def add_listener(self, site: "Site") -> None:
+        """The loop above for one more site. A call for each site would slow every frame."""
+        self.reach.append(site)
+        if site.period.end > self.start:
+            site.overlap(self)
+            return
+        if site.backoff:
+            site.backoff.freeze(self.start)
+        site.previous, site.period = site.period, BusyPeriod()
+        new = site.period
+        new.frames, new.start, new.end, new.quiet_since = [self], self.start, self.end, site.previous.end
 
 
 class BusyPeriod:
@@ -75,8 +94,9 @@ class Site:
     radios half-duplex.
     """
 
-    def __init__(self, nodes: int) -> None:
-        self.nodes = nodes
+    def __init__(self, node: int | None = None) -> None:
+        self.node = node
+        """Its node, if it has only one."""
         self.reach: list[Site] = [self]
         self.period, self.previous = BusyPeriod(), BusyPeriod()
         self.backoff: CarrierListener | None = None
@@ -90,7 +110,7 @@ class Site:
         period = self.period
         frames = period.frames
         if len(frames) == 1:
-            was_sending = frames[0].origin is self and self.nodes == 1
+            was_sending = frames[0].origin is self and self.node is not None
             period.detected = frame.start > period.start and not was_sending
         elif len(frames) > self._most_frames:  # overload can make a period endless, so forget its past
             oldest = min(other.start for other in frames if other.end >= frame.start)
@@ -136,11 +156,29 @@ class Site:
         return max(now, max(others, default=now))
 
 
-def sites_by_node(topology: Topology) -> list[Site]:
+class Medium:
+    """One channel, on which the topology says who hears whom."""
+
+    def __init__(self, topology: Topology | None) -> None:
+        self.transmit: Callable[..., Frame] = Frame
+        """Put a frame on the air. It takes a `Frame`'s arguments."""
+        self._sites = _sites_by_node(topology.hears) if topology and topology.hears else []
+        self._everyone = Site()
+
+    def site(self, node: int, otherwise: Site | None = None) -> Site:
+        """A node's view of the medium. A node that would have to begin listening gets `otherwise`."""
+        return self._sites[node] if self._sites else self._everyone
+
+    def reach(self, node: int) -> list[Site]:
+        """The sites that hear a node's feedback."""
+        return self.site(node).reach
+
+
+def _sites_by_node(hears: Sequence[frozenset[int]]) -> list[Site]:
     members: dict[frozenset[int], list[int]] = {}
-    for node, heard in enumerate(topology.hears):
+    for node, heard in enumerate(hears):
         members.setdefault(heard, []).append(node)
-    sites = {heard: Site(len(nodes)) for heard, nodes in members.items()}
+    sites = {heard: Site(nodes[0] if len(nodes) == 1 else None) for heard, nodes in members.items()}
     for heard, site in sites.items():
         site.reach = [sites[other] for other, nodes in members.items() if nodes[0] in heard]
-    return [sites[heard] for heard in topology.hears]
+    return [sites[heard] for heard in hears]

@@ -2,6 +2,7 @@
 
 import sys
 from enum import IntEnum
+from typing import Any
 
 
 class Feedback(IntEnum):
@@ -22,16 +23,29 @@ class Feedback(IntEnum):
 class Packet:
     """A packet in a terminal's queue, as `next_packet` gives it. Pass it to `send`, `exchange` or `drop`.
 
-    Protocols may set `frame`, and only read the rest.
+    Protocols may set `frame` and `tag`, and only read the rest.
     """
 
-    __slots__ = ("arrival", "attempts", "delivered", "frame", "holder", "remaining")
+    __slots__ = (
+        "arrival",
+        "attempts",
+        "delivered",
+        "frame",
+        "holder",
+        "length",
+        "payload",
+        "remaining",
+        "sampled",
+        "tag",
+    )
 
-    def __init__(self, holder: int, arrival: int, length: int) -> None:
+    def __init__(self, holder: int, arrival: int, size: tuple[int, int]) -> None:
         self.holder: int | None = holder
-        self.arrival = arrival
+        self.sampled = self.arrival = arrival
         """The tick at which it arrived."""
-        self.remaining = length
+        self.length, self.payload = size
+        """`length` is the ticks that it takes to send, with its acknowledgement."""
+        self.remaining = self.length
         """The ticks of it that have yet to get through."""
         self.attempts = 0
         """How often it has been sent, in whole or in part."""
@@ -39,6 +53,8 @@ class Packet:
         """Whether its acknowledgement has come back."""
         self.frame: int | None = None
         """The number of the protocol's frame (its cycle of slots) that served it, for the packet trace."""
+        self.tag: Any = None
+        """Anything that the protocol wants to remember of it. The packet trace shows it."""
 
 
 class GuardedPacket(Packet):
@@ -48,8 +64,6 @@ class GuardedPacket(Packet):
 
     def __setattr__(self, name: str, value: object) -> None:
         caller = sys._getframe(1).f_globals.get("__name__", "")
-        if name in ("arrival", "delivered", "holder", "remaining") and not caller.startswith(
-            "macsim.network"
-        ):
+        if name not in ("attempts", "frame", "tag") and not caller.startswith("macsim.network"):
             raise AttributeError(f"a protocol cannot set packet.{name}: only sending a packet changes it")
         super().__setattr__(name, value)

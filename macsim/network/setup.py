@@ -1,44 +1,98 @@
-"""All that determines a run, apart from its protocol."""
+"""All that determines a run, apart from its protocols."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 from macsim.network.faults import Faults
-from macsim.network.reception import Reception, collision
+from macsim.network.radio.links import Radio
+from macsim.network.radio.reception import Reception
+from macsim.network.sizes import Size, Sizes
 from macsim.network.timing import Timing
 from macsim.network.topology import Placement, Topology
 from macsim.network.traffic import Traffic
 
 
 @dataclass(frozen=True)
-class Setup:
+class Group:
+    """Terminals that are alike. A scenario without groups has one, with no name."""
+
+    name: str
     terminals: int
-    duration: float
-    """In slots, the warm-up included."""
-    timing: Timing
     traffic: Traffic
+    sizes: Sizes | None = None
+    """None is the timing's packet."""
+    queue_limit: int | None = None
+    deadline: float | None = None
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Lengths are in slots."""
+
+    groups: tuple[Group, ...]
+    duration: float
+    """The warm-up included."""
+    timing: Timing
     warmup: float = 0
     overtime: float = 0
-    """The most slots for which the run goes on after `duration`, to see its last packets leave."""
-    queue_limit: int | None = None
+    """The most for which the run goes on after `duration`, to see its last packets leave."""
+    channels: int = 1
     topology: Topology | None = None
     """None is one cell in which everyone hears everyone."""
     placement: Placement | None = None
     """If given, each replication draws its own topology from it."""
     faults: Faults = field(default_factory=Faults)
-    reception: Reception = collision
+    radio: Radio = field(default_factory=Radio)
+    reception: Reception | None = None
+    """None is the collision rule."""
     seed: int = 0
     replication: int = 0
 
+    @cached_property
+    def terminals(self) -> int:
+        return sum(group.terminals for group in self.groups)
+
+    @cached_property
+    def numbers(self) -> list[range]:
+        """The terminals of each group."""
+        return [
+            range(*ends) for ends in pairwise(accumulate((one.terminals for one in self.groups), initial=0))
+        ]
+
     @property
     def members(self) -> Sequence[Sequence[int]]:
-        """The terminals of each cell."""
+        """The terminals of each receiver."""
         return self.topology.members if self.topology else [range(self.terminals)]
 
     @property
     def measured(self) -> tuple[int, int]:
         """The ticks at which the measured time starts and ends."""
         return self.timing.ticks(self.warmup), self.timing.ticks(self.duration)
+
+    @property
+    def payload_ticks(self) -> float:
+        """The ticks that one unit of a `Size`'s payload takes."""
+        timing = self.timing
+        return (
+            timing.slot / timing.slot_seconds / timing.data_rate
+            if timing.data_rate and timing.slot_seconds
+            else 1
+        )
+
+    def sizes_of(self, group: Group) -> Sizes:
+        return group.sizes or Sizes(
+            (Size(self.timing.packet, round(self.timing.payload / self.payload_ticks)),)
+        )
+
+    def timing_of(self, groups: Sequence[Group]) -> Timing:
+        """The timing of the protocol that these groups run. Its packet is the largest of theirs."""
+        if not any(group.sizes for group in groups):
+            return self.timing
+        length, payload = max(size for group in groups for size in self.sizes_of(group).sizes)
+        data = self.timing.data + length - self.timing.packet
+        return replace(self.timing, packet=length, data=data, payload=payload * self.payload_ticks)
 
     def of_replication(self, replication: int) -> "Setup":
         drawn = self.placement and self.placement.draw(self.terminals, self.seed, replication)

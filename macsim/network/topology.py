@@ -8,7 +8,8 @@ from itertools import combinations
 
 from macsim.network.randomness import Purpose, scalar_stream
 
-Position = tuple[float, float]
+Position = tuple[float, ...]
+"""x, y and perhaps z."""
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,8 @@ class Topology:
     receivers: int
     receiver_of: tuple[int, ...]
     """Each terminal's receiver, counted from 0."""
-    hears: tuple[frozenset[int], ...]
-    """For each node, the nodes that it hears, itself included. Hearing is mutual."""
+    hears: tuple[frozenset[int], ...] | None
+    """For each node, the nodes that it hears, itself included. Hearing is mutual. None if all hear all."""
     positions: tuple[Position, ...] | None = None
 
     @property
@@ -26,8 +27,8 @@ class Topology:
 
     def unreachable(self) -> list[int]:
         """The terminals that do not hear their own receiver."""
-        links = enumerate(self.receiver_of)
-        return [terminal for terminal, own in links if self.terminals + own not in self.hears[terminal]]
+        pairs = enumerate(zip(self.receiver_of, self.hears or (), strict=False))
+        return [terminal for terminal, (own, heard) in pairs if self.terminals + own not in heard]
 
     @cached_property
     def members(self) -> list[list[int]]:
@@ -40,15 +41,18 @@ class Topology:
     @cached_property
     def overlapping(self) -> set[int]:
         """The cells in which some node hears a node of another cell."""
+        if self.hears is None:
+            return set(range(self.receivers)) if self.receivers > 1 else set()
         cells = ({*members, self.terminals + index} for index, members in enumerate(self.members))
         return {index for index, cell in enumerate(cells) if any(self.hears[node] - cell for node in cell)}
 
 
 @dataclass(frozen=True)
 class Placement:
-    """Terminals at random, uniformly over the ground in range of a receiver: their own, if they have one."""
+    """Terminals at random, uniformly over the ground within `radius` of a receiver, or of their own."""
 
-    range: float
+    radius: float
+    range: float | None
     receivers: tuple[Position, ...]
     receiver_of: tuple[int, ...] | None
 
@@ -57,11 +61,11 @@ class Placement:
         drawn: list[Position] = []
         while len(drawn) < terminals:
             centres = [self.receivers[self.receiver_of[len(drawn)]]] if self.receiver_of else self.receivers
-            x, y = rng.choice(centres)
-            radius, angle = self.range * math.sqrt(rng.random()), rng.uniform(0, math.tau)
+            x, y, *_ = rng.choice(centres)
+            radius, angle = self.radius * math.sqrt(rng.random()), rng.uniform(0, math.tau)
             point = (x + radius * math.cos(angle), y + radius * math.sin(angle))
             # Ground that k discs cover is hit k times as often, so only one hit in k is kept.
-            if rng.random() * sum(math.dist(point, centre) <= self.range for centre in centres) < 1:
+            if rng.random() * sum(math.dist(point, centre[:2]) <= self.radius for centre in centres) < 1:
                 drawn.append(point)
         return from_positions(drawn, self.receivers, self.range, self.receiver_of)
 
@@ -84,16 +88,19 @@ def from_links(
 def from_positions(
     terminals: Sequence[Position],
     receivers: Sequence[Position],
-    radio_range: float,
+    radio_range: float | None,
     receiver_of: Sequence[int] | None = None,
 ) -> Topology:
-    """Nodes within range hear each other. By default a terminal is tied to its nearest receiver."""
-    if receiver_of is None:
-        receiver_of = [
-            min((math.dist(terminal, receiver), index) for index, receiver in enumerate(receivers))[1]
-            for terminal in terminals
-        ]
+    """Nodes within range hear each other, or all do. By default a terminal has the nearest receiver."""
     nodes = [*terminals, *receivers]
+    if any(len(node) == 3 for node in nodes):
+        nodes = [(*node, 0.0)[:3] for node in nodes]
+    if receiver_of is None:
+        stations = list(enumerate(nodes[len(terminals) :]))
+        nearest = (min((math.dist(node, place), index) for index, place in stations) for node in nodes)
+        receiver_of = [index for _, index in nearest][: len(terminals)]
+    if radio_range is None:
+        return Topology(len(receivers), tuple(receiver_of), None, tuple(nodes))
     radio_range *= 1 + 1e-9  # or rounding could part nodes that are exactly one range apart
     links = (
         (one, other)

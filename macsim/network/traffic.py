@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.random import Generator
@@ -59,6 +60,11 @@ class Saturated(Traffic):
 
     def steady_rate(self, terminals: int) -> float | None:
         return math.inf
+
+
+@dataclass(frozen=True)
+class AtWill(Saturated):
+    """Always ready, and each transmission carries a sample that is taken as it starts."""
 
 
 @dataclass(frozen=True)
@@ -164,15 +170,22 @@ class Replay(Traffic):
 
 
 def arrivals(
-    traffic: Traffic, rng: Generator, terminals: int, duration: int, slot: int
+    traffic: Traffic, rng: Generator, terminals: range, duration: int, slot: int
 ) -> Iterator[tuple[int, int]]:
     """Every arrival before `duration`, as its tick and its terminal."""
-    for times, where in traffic.blocks(rng, terminals, duration / slot):
+    return chain.from_iterable(_in_ticks(traffic, rng, terminals, duration, slot))
+
+
+def _in_ticks(
+    traffic: Traffic, rng: Generator, terminals: range, duration: int, slot: int
+) -> Iterator[Iterator[tuple[int, int]]]:
+    for times, where in traffic.blocks(rng, len(terminals), duration / slot):
         ticks = np.rint(times * slot)
         count = int(np.searchsorted(ticks, duration))
         for first in range(0, count, _BLOCK):
             part = slice(first, min(first + _BLOCK, count))
-            yield from zip(ticks[part].astype(np.int64).tolist(), where[part].tolist(), strict=True)
+            numbers = where[part] + terminals.start
+            yield zip(ticks[part].astype(np.int64).tolist(), numbers.tolist(), strict=True)
         if count < len(ticks):
             return
 

@@ -1,128 +1,142 @@
-"""One run: builds the network, feeds it packets and runs a protocol on it."""
+"""One run: feeds a network its packets, and gathers the results."""
 
 import gc
-from collections.abc import Iterator
+import heapq
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
-from typing import ClassVar, Protocol
+from statistics import fmean
 
-from macsim.network.access.slots import Receiver
-from macsim.network.clock import Clock, Process
-from macsim.network.delivery import Delivery
-from macsim.network.medium import Site, sites_by_node
-from macsim.network.queues import Queues
-from macsim.network.randomness import Purpose, block_stream, scalar_stream
-from macsim.network.records.packets import PENDING
-from macsim.network.records.result import Records, RunResult
-from macsim.network.records.traces import Sink
+from macsim.network.assembly import Behaviour, Network
+from macsim.network.randomness import Purpose, block_stream
+from macsim.network.records.packets import PacketRecords
+from macsim.network.records.result import RunResult, Values
+from macsim.network.records.summing import Summing
+from macsim.network.records.sums import PENDING
+from macsim.network.records.traces import PacketTrace, Rows, Sink
 from macsim.network.setup import Setup
-from macsim.network.stations.cell import Cell
-from macsim.network.stations.terminal import Terminal
 from macsim.network.traffic import arrivals
-
-
-class Behaviour(Protocol):
-    """What the network needs of a protocol."""
-
-    led_by_receiver: ClassVar[bool]
-
-    def run(self, terminal: Terminal) -> Process: ...
-    def follow(self, cell: Cell) -> Process: ...
 
 
 class World:
     def __init__(
         self,
         setup: Setup,
-        protocol: Behaviour,
+        protocols: Sequence[Behaviour],
         *,
         packets: Sink | None = None,
         channel: Sink | None = None,
+        terminals: Sink | None = None,
         guarded: int = 0,
     ) -> None:
-        """`packets` and `channel` are given the rows of those traces, a block at a time."""
-        self.setup, self._protocol = setup, protocol
-        self.env = Clock()
-        self._sites = sites_by_node(setup.topology) if setup.topology else []
-        receiver_sites = self._sites[setup.terminals :] or [Site(setup.terminals + 1)]
-        self._records = Records(setup, receiver_sites, packets, channel)
-        self._random = scalar_stream(setup.seed, setup.replication, Purpose.PROTOCOL)
-        self._queues = Queues(setup, self._records.packets, guarded)
-        fault_random = scalar_stream(setup.seed, setup.replication, Purpose.FAULTS)
-        delivery = Delivery(setup, fault_random, self._queues, self._records)
-        self._receivers: dict[Cell, Receiver] = {}
-        for index, site in enumerate(receiver_sites):
-            receiver = Receiver(index, site, self.env, setup.timing, delivery)
-            self._receivers[Cell(receiver, self._random, self._records.counters, None, setup)] = receiver
-        self._cells, self._members = list(self._receivers), setup.members
-        rng = block_stream(setup.seed, setup.replication, Purpose.TRAFFIC)
-        last = setup.timing.ticks(setup.duration + setup.overtime)
-        self._arrivals = arrivals(setup.traffic, rng, setup.terminals, last, setup.timing.slot)
+        """`protocols` has one for each group. The sinks are given the rows of those traces."""
+        self.setup, self._terminal_sink = setup, terminals
+        self._traces = packet_rows, channel_rows = [
+            Rows(sink) if sink else None for sink in (packets, channel)
+        ]
+        self._records = PacketRecords(
+            setup, PacketTrace(packet_rows, setup.timing.slot) if packet_rows else None
+        )
+        self._network = Network(setup, protocols, self._records, channel_rows, guarded)
+        if terminals:
+            self._network.terminal_counters = {}
+        self.env = self._network.env
+        self._arrivals = _all_arrivals(setup)
         self._due: list[tuple[int, int]] = []  # an arrival that was drawn, and whose time has not come
 
     def run(self) -> RunResult:
         """Simulate. What ends at exactly `duration` counts; what would arrive then does not."""
-        _, end = self.setup.measured
-        records, queues = self._records, self._queues
         with _rare_collections(self.setup.terminals):
-            self._start()
-            self._advance(end + 1)
-            shares, longest = records.airtime.shares(), queues.longest(busy_since=end // 2)
-            self._follow_last_packets()
-        for terminal, packet in queues.held():
-            records.packets.add(terminal, packet, PENDING, self.env.now)
-        records.packets.missing = queues.missing()
-        return records.close(shares, longest)
+            result = self._simulate()
+            del self._network  # so that the collection which is now due can free it all at once
+            self.env.clear()
+        return result
 
-    def _start(self) -> None:
-        if self.setup.faults.per_terminal and not self._protocol.led_by_receiver:
-            for number in range(self.setup.terminals):  # each must hear all feedback, from the start
-                self._start_terminal(number, own_cell=True)
-        else:
-            for cell in self._cells:
-                if cell.size:
-                    self._start_following(cell)
+    def _simulate(self) -> RunResult:
+        (start, end), network = self.setup.measured, self._network
+        network.start()
+        if start:
+            self._advance(start + 1)
+            for queue in network.queues.values():
+                queue.sent = queue.collided = 0
+        self._advance(end + 1)
+        network.counters.finish(self.env, end)
+        shares, by_row = self._shares(), self._by_row()
+        self._follow_last_packets()
+        return self._result(shares, by_row)
 
     def _advance(self, until: int) -> None:
         """Simulate all that happens before a tick."""
-        env, queues = self.env, self._queues
+        advance_to, queue_of = self.env.advance_to, self._network.queues.get
         due, self._due = self._due, []
         for tick, number in chain(due, self._arrivals):
             if tick >= until:
                 self._due = [(tick, number)]
                 break
-            env.advance_to(tick)
-            if number not in queues.by_terminal:  # so a terminal without traffic costs nothing
-                self._start_terminal(number)
-            queues.admit(number, tick)
-        env.advance_to(until)
+            advance_to(tick)
+            # A terminal starts with its first packet, so one without traffic costs nothing.
+            (queue_of(number) or self._network.start_terminal(number)).admit(tick)
+        advance_to(until)
 
     def _follow_last_packets(self) -> None:
         """Those still waiting at the end are the slow ones, so a mean without them would be too low."""
-        end, overtime = self.env.now, self.setup.timing.ticks(self.setup.overtime)
-        waiting = [packet for _, packet in self._queues.held()] if overtime else []
+        end, overtime = self.setup.measured[1] + 1, self.setup.timing.ticks(self.setup.overtime)
+        queues = self._network.queues.values() if overtime else ()
+        waiting = [packet for queue in queues for packet in queue.packets]
         for percent in range(1, 101):
             while waiting and waiting[-1].holder is None:
                 waiting.pop()
             if waiting:
                 self._advance(end + overtime * percent // 100)
 
-    def _start_following(self, cell: Cell) -> None:
-        process = self._protocol.follow(cell)
-        if process is not None:  # a `follow` that only sets `cell.state` has nothing to yield
-            self.env.process(process)
+    def _shares(self) -> Values:
+        channels = [airtime.shares() for airtime in self._network.airtimes]
+        return {name: fmean(shares[name] for shares in channels) for name in channels[0]}
 
-    def _start_terminal(self, number: int, own_cell: bool = False) -> None:
-        setup, counters = self.setup, self._records.counters
-        cell = self._cells[setup.topology.receiver_of[number] if setup.topology else 0]
-        receiver = self._receivers[cell]
-        index = self._members[receiver.index].index(number)
-        if own_cell:  # of all the copies, one keeps the counters
-            cell = Cell(receiver, self._random, None if index else counters, number, setup)
-            self._start_following(cell)
-        site = self._sites[number] if setup.topology else receiver.site
-        terminal = Terminal(number, index, cell, site, receiver, self._receivers, self._queues, counters)
-        self.env.process(self._protocol.run(terminal))
+    def _by_row(self) -> dict[str, list[float]]:
+        """What the queues and the radios say as the measured time ends."""
+        queues, meters = self._network.queues.values(), self._network.meters.values()
+        found: dict[str, list[float]] = {
+            "sent": [queue.sent for queue in queues],
+            "collided": [queue.collided for queue in queues],
+            "queue": [len(queue.packets) for queue in queues],
+            "busy_since": [queue.busy_since for queue in queues],
+        }
+        if meters:
+            found["sending"], found["listening"] = map(
+                list, zip(*(one.totals() for one in meters), strict=True)
+            )
+        return found
+
+    def _result(self, shares: Values, by_row: dict[str, list[float]]) -> RunResult:
+        network, queues = self._network, self._network.queues.values()
+        held = 0
+        for queue in queues:
+            for packet in queue.packets:
+                held += 1
+                if packet.remaining:
+                    self._records.add(queue.row, packet, PENDING, self.env.now)
+        for rows in filter(None, self._traces):
+            rows.flush()
+        for values in by_row.values():
+            values += [0] * (len(queues) - len(values))  # terminals that began in the overtime
+        summing = Summing(self.setup, self._records, by_row)
+        if self._terminal_sink:
+            self._terminal_sink(summing.terminal_rows(network.terminal_counters or {}))
+        result = summing.result(network.counters, network.group_counters, shares)
+        # A protocol that takes packets out of its queue must show as counts that do not balance.
+        missing = network.backlog - held
+        result.metrics["generated"] = (result.metrics["generated"] or 0) + missing
+        return result
+
+
+def _all_arrivals(setup: Setup) -> Iterator[tuple[int, int]]:
+    """Each group has its own random numbers, so that a change to one leaves the others' arrivals alone."""
+    last, streams = setup.timing.ticks(setup.duration + setup.overtime), []
+    for number, (group, numbers) in enumerate(zip(setup.groups, setup.numbers, strict=True)):
+        rng = block_stream(setup.seed, setup.replication, Purpose.TRAFFIC, number)
+        streams.append(arrivals(group.traffic, rng, numbers, last, setup.timing.slot))
+    return streams[0] if len(streams) == 1 else iter(heapq.merge(*streams))
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """The base class of every protocol."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
 
@@ -58,3 +58,18 @@ class Protocol(BaseModel):
 
     def check(self, terminals: int, timing: Timing) -> None:
         """Raise ValueError, before anything runs, if this cannot work in a cell of that size. Optional."""
+
+    def picks_channels(self) -> bool:
+        """Return True if the protocol calls `tune`. Its cells then span all channels.
+
+        Otherwise terminal i stays on channel i mod M, and each channel is a cell of its own.
+        """
+        return False
+
+    def listens_when(self) -> Literal["asked", "holding", "always"]:
+        """When a terminal's radio is on, for its energy. Override it if the default is wrong for you.
+
+        "asked" is only during its own `send`, `listen`, `request`, `backoff` and the like. "holding" adds
+        all the time for which it holds a packet, and is the default for a protocol that has a `follow`.
+        """
+        return "asked" if type(self).follow is Protocol.follow else "holding"

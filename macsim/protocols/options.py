@@ -1,7 +1,7 @@
 """Options that several protocols share."""
 
 from collections.abc import Iterable
-from itertools import count
+from itertools import count, islice
 
 from macsim import Cell, Field, Packet, Process, Protocol, Terminal
 
@@ -25,6 +25,14 @@ class Retrying(Protocol):
         return count(failed) if self.retry_limit is None else range(failed, self.retry_limit + 1)
 
 
+class Hopping(Protocol):
+    hop: bool = False
+    """Pick one of the `channels` at random for each try."""
+
+    def picks_channels(self) -> bool:
+        return self.hop
+
+
 class Bursting(Retrying):
     burst: bool = False
     """Let a winner send all that it holds."""
@@ -34,10 +42,19 @@ class Bursting(Retrying):
         return len(terminal.queue) if self.burst else 1
 
 
-def send_back_to_back(terminal: Terminal, packets: int) -> Process:
+def send_back_to_back(terminal: Terminal, packets: int, pad: bool = False) -> Process:
     """Send the oldest packets without a gap, until one fails."""
     for _ in range(packets):
         packet = terminal.queue[0]
-        yield terminal.send(packet)
+        yield terminal.send(packet, pad=pad)
         if not packet.delivered:
             return
+
+
+def length_of(terminal: Terminal, packets: int) -> int:
+    """The ticks that the oldest packets take together."""
+    return (
+        terminal.queue[0].length
+        if packets == 1
+        else sum(one.length for one in islice(terminal.queue, packets))
+    )

@@ -15,8 +15,8 @@ from macsim.scenario.reading.problems import KeyPath, Problem, under
 from macsim.scenario.reading.spelling import match, quoted, unknown
 from macsim.scenario.reading.units import in_one_unit
 
-_SECTIONS = ("traffic", "channel", "phy", "topology")
-_NAMED_BY = {"traffic": "model", "phy": "standard"}
+_SECTIONS = ("traffic", "channel", "phy", "topology", "radio", "reception")
+_NAMED_BY = {"traffic": "model", "phy": "standard", "reception": "model"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def axes(document: Document) -> list[Axis]:
     for key, values in sweep.items():
         with under("sweep", key):
             path = _path(key, document)
-            if path[-1] in (protocols.OWN_KEYS if len(path) > 1 else StudyKeys.model_fields):
+            if path[-1] in (protocols.OWN_KEYS if len(path) > 1 else (*StudyKeys.model_fields, "groups")):
                 raise ValueError("holds for the whole study, and cannot be swept")
             if not isinstance(values, list) or not values:
                 raise ValueError(f"expected a dotted key and a list such as [0.1, 0.2], not {quoted(values)}")
@@ -72,14 +72,23 @@ def grid(document: Document, swept: Sequence[Axis]) -> Iterator[tuple[Document, 
         point = document
         for axis, value in zip(swept, values, strict=True):
             point = assign(point, axis.path, value)
+        with point.blamed():
+            point = protocols.in_full(point)
         yield point, values
 
 
 def assign(document: Document, path: KeyPath, value: Document) -> Document:
-    top = str(path[0])
-    section = document.data.get(top)
-    if len(path) > 1 and top in _NAMED_BY and isinstance(section, str):  # the short form, `phy: 802.11a`
-        document = replace(document, data=document.data | {top: {_NAMED_BY[top]: section}})
+    """The document with a value at a path. A section on the way is first written out in full."""
+    section = document.data
+    for depth, key in enumerate(path[:-1], 1):
+        section = section[key] if isinstance(key, int) else section.get(key)
+        if path[0] == "groups" and key == "traffic" and section is None:
+            section = document.data.get(key)
+        if key in _NAMED_BY and not isinstance(section, dict | None):  # the short form, `phy: 802.11a`
+            section = {_NAMED_BY[str(key)]: section}
+        if not isinstance(section, dict | list):
+            break
+        document = document.rewritten(path[:depth], section)
     return document.edited(path, value)
 
 
@@ -113,14 +122,30 @@ def _path(key: str, document: Document) -> KeyPath:
         return owner, last
     if label := (owner if owner in labels else owner and match(owner, labels)):
         return "protocols", labels.index(label), last
+    if owner.partition(".")[0] in _SECTIONS:
+        return tuple(key.split("."))
+    groups = protocols.group_names(document)
+    for number, name in groups.items():
+        if inner := next(
+            (key.removeprefix(at) for at in (f"{name}.", f"groups.{name}.") if key.startswith(at)), None
+        ):
+            return _in_group(number, inner.split("."), document)
     if owner:
-        raise ValueError(unknown("section or protocol label", owner, [*_SECTIONS, *labels]))
+        what = "section, group or protocol label" if groups else "section or protocol label"
+        raise ValueError(unknown(what, owner, [*_SECTIONS, *labels, *groups.values()]))
     for section in _SECTIONS:
         if isinstance(document.data.get(section), dict) and key in document.data[section]:
             raise ValueError(unknown("key", key, [f"{section}.{key}"]))
     raise ValueError(
         f"{unknown('key', key, ScenarioKeys.model_fields)} (a protocol's option is LABEL.option)"
     )
+
+
+def _in_group(number: int, inner: list[str], document: Document) -> KeyPath:
+    """`sensors.terminals`, `sensors.traffic.rate`, or `sensors.protocol.p` for an option."""
+    if inner[0] == "protocol" and inner[1:] and not document.data["groups"][number].get("protocol"):
+        raise ValueError("this group has no protocol of its own; write LABEL.option")
+    return "groups", number, *inner
 
 
 def _unswept(document: Document, key: str, notify: Callable[[str], None]) -> Document:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from macsim.scenario.cases import Case
 from macsim.scenario.edits import Axis, assign
 from macsim.scenario.keys.top_level import ScenarioKeys
-from macsim.scenario.plugins.protocol_spec import ProtocolSpec
 from macsim.scenario.reading import yaml_text
 from macsim.scenario.reading.document import Document
 from macsim.scenario.reading.problems import KeyPath
@@ -13,24 +13,34 @@ from macsim.scenario.reading.problems import KeyPath
 Defaults = dict[KeyPath, Any]
 
 _ORDER = (
-    *("name", "description", "terminals", "duration", "warmup", "seed"),
+    *("name", "description", "terminals", "groups", "duration", "warmup", "seed"),
     *("replications", "precision", "max_replications", "slot", "packet_slots", "phy", "traffic"),
-    *("queue_limit", "topology", "channel", "protocols", "sweep", "trace", "overlay"),
+    *("queue_limit", "deadline", "topology", "channels", "channel", "radio", "reception"),
+    *("protocols", "sweep", "metrics", "trace", "overlay"),
 )
 
 
-def defaults_of(keys: ScenarioKeys, specs: Sequence[ProtocolSpec]) -> Defaults:
+def defaults_of(keys: ScenarioKeys, cases: Sequence[Case]) -> Defaults:
     """The defaults that one sweep point took."""
     defaults = dict(keys.defaults())
-    for index, (entry, spec) in enumerate(zip(keys.protocols, specs, strict=True)):
+    entries: dict[KeyPath, Any] = {
+        ("protocols", n): (one, cases[n].protocol) for n, one in enumerate(keys.protocols)
+    }
+    entries |= {
+        ("groups", n, "protocol"): (one.protocol, cases[0].of_groups[n]) for n, one in enumerate(keys.groups)
+    }
+    for path, (entry, spec) in entries.items():
         for option, value in spec.options.items():
-            if option not in entry and isinstance(value, float | int | str):
-                defaults["protocols", index, option] = value
+            if entry and option not in entry and isinstance(value, float | int | str):
+                defaults[*path, option] = value
+    if all(group.sizes for group in cases[0].setup.groups):  # written down, they would be refused as unused
+        defaults.pop(("packet_slots",), None)
+        defaults.pop(("phy", "payload"), None)
     return defaults
 
 
 def common(so_far: Defaults | None, defaults: Defaults) -> Defaults:
-    """A default can be written down only if every sweep point takes it."""
+    """What holds at every sweep point so far. A default can be written down only then."""
     if so_far is None:
         return defaults
     return {path: value for path, value in so_far.items() if defaults.get(path) == value}
@@ -40,7 +50,7 @@ def resolved_yaml(data: dict[str, Any], defaults: Defaults, axes: Sequence[Axis]
     document = Document(data, {})
     swept = {axis.path for axis in axes}
     for path, value in defaults.items():
-        if path not in swept and path[:1] not in swept:
+        if not any(path[: len(start)] == start for start in swept):
             document = assign(document, path, Document(value, {}))
     written = document.data
-    return yaml_text.dump({key: written[key] for key in _ORDER if written.get(key) not in (None, {})})
+    return yaml_text.dump({key: written[key] for key in _ORDER if written.get(key) not in (None, {}, [])})

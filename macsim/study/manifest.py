@@ -8,17 +8,24 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any
 
+from macsim.network.setup import Group, Setup
 from macsim.network.topology import Topology
 from macsim.protocols.registry import IGNORE_FEEDBACK
 from macsim.scenario import Scenario
 from macsim.study.replications import Replications
 from macsim.study.results import FORMAT
 from macsim.study.study import Study
+from macsim.study.tables import table_names
 from macsim.version import __version__
 
 RESOLVED_SCENARIO = "scenario.resolved.yaml"
 
-_MODELS = {"onoff": "on-off", "replay": "trace"}  # where a scenario's name differs from the class's
+_MOST_MAPPED = 1000  # terminals
+_MODELS = {
+    "onoff": "on-off",
+    "replay": "trace",
+    "atwill": "at-will",
+}  # where a scenario's name differs from the class's
 
 
 def manifest(study: Study, headings: dict[str, str]) -> bytes:
@@ -32,6 +39,8 @@ def manifest(study: Study, headings: dict[str, str]) -> bytes:
         "complete": not study.failures(),
         "swept": scenario.swept,
         "trace": sorted(scenario.trace),
+        "tables": table_names(scenario),
+        "metrics": scenario.metrics,
         "overlay": scenario.overlay,
         "scenario": scenario.resolved_yaml,
         "cases": [_case(one) for one in study.cases],
@@ -53,19 +62,26 @@ def _versions() -> dict[str, str]:
 
 def _case(one: Replications) -> dict[str, Any]:
     case, setup = one.case, one.case.setup
-    rate = setup.traffic.steady_rate(setup.terminals)
-    model = type(setup.traffic).__name__.lower()
+    groups = [_group(group, setup) for group in setup.groups]
+    loads = [group["offered_load"] for group in groups]
+    is_plain = not (setup.groups[0].name or setup.groups[0].sizes or setup.channels > 1 or case.reception)
     return {
         "label": case.label,
         "point": case.point,
         "protocol": case.protocol.name,
         "options": case.protocol.options,
-        "terminals": setup.terminals,
         "duration": setup.duration,
         "warmup": setup.warmup,
-        "rate": None if rate == math.inf else rate,
-        "traffic": _MODELS.get(model, model),
-        "queue_limit": setup.queue_limit,
+        **groups[0],
+        "traffic": " and ".join(dict.fromkeys(group["traffic"] for group in groups)),
+        "offered_load": None if None in loads else sum(loads),
+        "is_plain": is_plain and not setup.reception and setup.radio.sensitivity is None,
+        "groups": [
+            group | {"verdict": verdict, "protocol": spec.name}
+            for group, verdict, spec in zip(groups, one.verdicts(), case.of_groups, strict=True)
+        ],
+        "terminals": setup.terminals,
+        "channels": setup.channels,
         "packet_loss": setup.faults.packet_loss,
         "timing": asdict(setup.timing),
         "topology": setup.topology and _topology(setup.topology),
@@ -78,13 +94,32 @@ def _case(one: Replications) -> dict[str, Any]:
     }
 
 
-def _topology(topology: Topology) -> dict[str, Any]:
+def _group(group: Group, setup: Setup) -> dict[str, Any]:
+    rate, model = group.traffic.steady_rate(group.terminals), type(group.traffic).__name__.lower()
+    rate = None if rate == math.inf else rate
+    payload = setup.sizes_of(group).mean[1] * setup.payload_ticks / setup.timing.slot
+    return {
+        "name": group.name,
+        "terminals": group.terminals,
+        "traffic": _MODELS.get(model, model),
+        "rate": rate,
+        "offered_load": None if rate is None else rate * payload,
+        "queue_limit": group.queue_limit,
+    }
+
+
+def _topology(topology: Topology) -> dict[str, Any] | None:
+    if topology.terminals > _MOST_MAPPED:
+        return None
     links = [
-        (one, other) for one, heard in enumerate(topology.hears) for other in sorted(heard) if one < other
+        (one, other)
+        for one, heard in enumerate(topology.hears or ())
+        for other in sorted(heard)
+        if one < other
     ]
     return {
         "receivers": topology.receivers,
         "receiver_of": topology.receiver_of,
-        "links": links,
+        "links": links if topology.hears else None,
         "positions": topology.positions,
     }

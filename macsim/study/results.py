@@ -17,7 +17,12 @@ MANIFEST = "manifest.json"
 TEXT_MARK = "'"
 """Goes before text that a spreadsheet would take for a formula, and before text that starts with it."""
 
-_TEXT_COLUMNS = ("protocol", "kind", "outcome")
+_TEXT_COLUMNS = {
+    "packets": ["outcome"],
+    "channel": ["kind", "outcome"],
+    "groups": ["group"],
+    "terminals": ["group"],
+}
 _FIRST_METRICS = (
     *("generated", "delivered", "dropped", "pending", "throughput", "delay_mean", "delay_p95", "fairness"),
     *("reservation_slots", "throughput_mbps", "delay_mean_ms", "last_delivery", "overloaded"),
@@ -29,7 +34,8 @@ class Results:
     """A study's tables, as `macsim.run` and `macsim.open_results` give them.
 
     `summary` has a row for each protocol and sweep point, `runs` one for each run, and `timeseries` and
-    `delays` the detail of each run. All are pandas DataFrames: `results.summary["throughput"]`.
+    `delays` the detail of each run. `groups` and `distances` are None unless the scenario has groups, or path
+    loss. All are pandas DataFrames: `results.summary["throughput"]`.
     """
 
     def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
@@ -37,6 +43,10 @@ class Results:
         self.manifest = manifest
         self.name: str = manifest["name"]
         self.swept: tuple[str, ...] = tuple(manifest["swept"])
+        self.groups, self.distances = (
+            read_table(folder / name) if name in tables_of(manifest) else None
+            for name in ("groups.csv", "distances.csv")
+        )
         self.runs = read_table(folder / "runs.csv")
         self.summary = read_table(folder / "summary.csv")
         self.timeseries = read_table(folder / "timeseries.csv")
@@ -51,6 +61,11 @@ class Results:
     def channel(self) -> pd.DataFrame | None:
         """A row for each transmission and feedback, read on first use. None if the channel was not traced."""
         return self._trace("channel")
+
+    @cached_property
+    def terminals(self) -> pd.DataFrame | None:
+        """A row for each run and terminal, read on first use. None if terminals were not traced."""
+        return self._trace("terminals")
 
     def compare(self, a: str, b: str, metric: str = "delay_mean") -> pd.DataFrame:
         """Protocol `a` less protocol `b` at each sweep point: `results.compare("reservation", "stack")`.
@@ -95,6 +110,12 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
     """Open the folder that a study wrote, as in `macsim.open_results("results/quickstart").summary`."""
     folder = Path(folder).expanduser().absolute()
     return Results(folder, read_manifest(folder))
+
+
+def tables_of(manifest: dict[str, Any]) -> list[str]:
+    """The names of a study's tables. The first release's manifests do not list them."""
+    first = [f"{name}.csv" for name in ("runs", "summary", "timeseries", "delays", *manifest["trace"])]
+    return list(manifest.get("tables", first))
 
 
 def built_in_headings(results: Results) -> dict[str, str]:
@@ -147,7 +168,7 @@ def read_chunks(path: Path, chunksize: int | None) -> Iterator[pd.DataFrame]:
     """
     cases = read_manifest(path.parent)["cases"]
     swept_text = {key for case in cases for key, value in case["point"].items() if isinstance(value, str)}
-    text_columns = {*_TEXT_COLUMNS, *swept_text}
+    text_columns = {*_TEXT_COLUMNS.get(path.stem, ()), "protocol", *swept_text}
     try:
         with pd.read_csv(
             path,

@@ -18,7 +18,7 @@ from macsim.network.world import World
 from macsim.scenario import Case
 from macsim.scenario.plugins import user_code
 from macsim.study.blame import Place, ProtocolCode
-from macsim.study.verdict import overloaded
+from macsim.study.verdict import mark_overload
 from macsim.study.watchdog import Stalled, Watchdog
 from macsim.version import __version__
 
@@ -107,14 +107,14 @@ def _sink(path: Path) -> Iterator[Sink]:
 
 
 def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
-    spec = run.case.protocol
+    plugins = run.case.plugins
     try:
-        protocol = spec.build()
-    except Exception as error:  # it was built once already, so this worker lacks something
-        raise _Failed(Failure(f"a worker could not load {spec.name}: {_in_words(error)}")) from error
-    code = ProtocolCode(protocol, spec.source_file)
-    setup = run.case.setup.of_replication(run.replication)
-    world = World(setup, protocol, guarded=_GUARDED_PACKETS if spec.source_file else 0, **sinks)
+        setup, protocols = run.case.build(run.replication)
+    except Exception as error:  # they were built once already, so this worker lacks something
+        names = " or ".join(dict.fromkeys(spec.name for spec in plugins or [run.case.protocol]))
+        raise _Failed(Failure(f"a worker could not load {names}: {_in_words(error)}")) from error
+    code = ProtocolCode(protocols, [spec.source_file for spec in plugins])
+    world = World(setup, protocols, guarded=_GUARDED_PACKETS if plugins else 0, **sinks)
     watchdog = Watchdog(world, code, stride)
     try:
         with watchdog:
@@ -128,10 +128,10 @@ def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
             raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True)) from error
         place = code.place_in(walk_tb(error.__traceback__)) or code.start
         raise _Failed(Failure(f"{_in_words(error)} (at slot {slot})", place)) from error
-    result.metrics["overloaded"] = int(overloaded(result, setup))
+    mark_overload(result, setup)
     if setup.overtime:
         result.metrics["warmup_slots"] = setup.warmup
-    return replace(result, user_files=dict(user_code.loaded)) if spec.source_file else result
+    return replace(result, user_files=dict(user_code.loaded)) if plugins else result
 
 
 def _in_words(error: BaseException) -> str:

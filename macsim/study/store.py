@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from macsim.atomic import replacing
-from macsim.network.records.result import Course, RunResult
+from macsim.network.records.result import RunResult
 from macsim.scenario.plugins import user_code
 from macsim.study.run import Run
 
@@ -26,8 +26,7 @@ class Store:
             scratch.write_text(json.dumps(result, default=vars), encoding="utf-8")
 
     def load(self, run: Run) -> RunResult:
-        stored = json.loads(self._file(run).read_bytes())
-        return RunResult(**stored | {"course": Course(**stored["course"])})
+        return RunResult.from_json(json.loads(self._file(run).read_bytes()))
 
     def find(self, run: Run) -> RunResult | None:
         """A finished run's results. One that is damaged, or whose code has changed, counts as not done."""

@@ -105,7 +105,7 @@ class Study:
             return max(scenario.replications, min(_FEWEST_FOR_PRECISION, scenario.max_replications))
         if len(one.finished) < one.planned or one.case.label in self._stalled:
             return one.planned
-        needed = replications_needed(one.planned, one.precision(), scenario.precision)
+        needed = replications_needed(one.planned, one.precision(scenario.metrics), scenario.precision)
         return max(one.planned, min(needed, scenario.max_replications))
 
     def _do(self, runs: list[Run], workers: Workers, progress: Progress) -> Iterator[tuple[Run, RunResult]]:
@@ -144,7 +144,11 @@ class Study:
     def _note_imprecise_cases(self) -> None:
         precision, cap = self.scenario.precision, self.scenario.max_replications
         for one in self.cases:
-            if precision and len(one.finished) >= cap and (reached := one.precision()) > precision:
+            if (
+                precision
+                and len(one.finished) >= cap
+                and (reached := one.precision(self.scenario.metrics)) > precision
+            ):
                 _log.warning(
                     f"{describe(one.case)}: {len(one.finished)} replications gave a precision of "
                     f"{100 * reached:.3g}%, not {100 * precision:.3g}%. Raise max_replications or duration."

@@ -3,11 +3,13 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain, repeat
+from pathlib import Path
 
-from macsim.network.records.result import METRICS, QUANTILES
+from macsim.network.records.result import METRICS, QUANTILES, RunResult
 from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
-from macsim.scenario import Case
+from macsim.scenario import Case, Scenario
 from macsim.study.replications import Column
 from macsim.study.results import TEXT_MARK
 from macsim.study.run import Run
@@ -17,17 +19,22 @@ Csv = Iterator[bytes]
 
 _TRACE_COLUMNS = {"packets": PACKET_COLUMNS, "channel": CHANNEL_COLUMNS}
 _TIMESERIES_COLUMNS = ("time", "throughput", "delay_mean", "backlog")
+_PLACES = ("terminal", "receiver", "x", "y", "z", "distance")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", TEXT_MARK)
 
 
-def table_names(traced: Iterable[str]) -> list[str]:
-    return [f"{name}.csv" for name in ("runs", "summary", "timeseries", "delays", *traced)]
+def table_names(scenario: Scenario) -> list[str]:
+    setups = [case.setup for case in scenario.cases]
+    extra = {"groups": setups[0].groups[0].name, "distances": any(setup.radio.path_loss for setup in setups)}
+    names = ("runs", "summary", "timeseries", "delays", *filter(extra.get, extra), *sorted(scenario.trace))
+    return [f"{name}.csv" for name in names]
 
 
 class Tables:
     def __init__(self, study: Study) -> None:
         self._cases = study.cases
         self._store = study.store
+        self._names = table_names(study.scenario)
         self._swept = study.scenario.swept
         found = {column for one in self._cases for values in one.finished.values() for column in values}
         self._columns = [Column(name) for name in METRICS if Column(name) in found or not found]
@@ -51,15 +58,16 @@ class Tables:
 
     def __iter__(self) -> Iterator[tuple[str, Csv]]:
         """Each file's name and contents."""
-        traced = self._store.traced
-        tables = (
-            self._runs(),
-            self._summary(),
-            self._timeseries(),
-            self._delays(),
-            *map(self._trace, traced),
-        )
-        return zip(table_names(traced), tables, strict=True)
+        tables = {
+            **{"runs": self._runs(), "summary": self._summary(), "timeseries": self._timeseries()},
+            **{"delays": self._delays(), "groups": self._groups(), "distances": self._distances()},
+            **{
+                "terminals": self._terminals(),
+                "packets": self._trace("packets"),
+                "channel": self._trace("channel"),
+            },
+        }
+        return ((name, tables[name.removesuffix(".csv")]) for name in self._names)
 
     def _runs(self) -> Csv:
         yield self._header("replication", *self._headings)
@@ -87,6 +95,63 @@ class Tables:
             if delays := self._store.load(run).delay_quantiles:
                 yield from self._rows(run, zip(QUANTILES, delays, strict=True))
 
+    def _groups(self) -> Csv:
+        columns = self._columns_of(lambda result: result.groups[0].metrics)
+        yield self._header("replication", "group", *self._headings_of(columns, "group"))
+        for one in self._cases:
+            for run in one.runs:
+                start = self._start(run.case, run.replication)
+                for group, result in zip(run.case.setup.groups, self._store.load(run).groups, strict=True):
+                    counters = dict.fromkeys(one.totals, 0.0) | result.counters
+                    values = ((counters if c.is_counter else result.metrics).get(c.name) for c in columns)
+                    yield start + _cells([group.name]) + b"," + _numbers(values)
+
+    def _distances(self) -> Csv:
+        found = self._columns_of(lambda result: next(iter(result.rings), {}))
+        columns = [Column("distance"), Column("terminals"), *(one for one in found if not one.is_counter)]
+        own = ["distance", "ring_size", *self._headings_of(columns[2:])]
+        yield self._header("replication", *own)
+        for run in self._all_runs():
+            yield from self._rows(
+                run, ([ring.get(c.name) for c in columns] for ring in self._store.load(run).rings)
+            )
+
+    def _terminals(self) -> Csv:
+        """Each run has written its own header, in which counters start with a +."""
+        files = [self._store.traces(run)["terminals"] for run in self._all_runs()]
+        written = {name for file in files for name in next(_read(file))}
+        places = [name for name in _PLACES if name in written]
+        columns = [one for one in self._columns if "+" * one.is_counter + one.name in written]
+        grouped = "groups.csv" in self._names
+        yield self._header(
+            "replication", *["group"] * grouped, *places, *self._headings_of(columns, "group", *places)
+        )
+        for one in self._cases:
+            names = [_cells([group.name]) + b"," if grouped else b"" for group in one.case.setup.groups]
+            for run in one.runs:
+                start, rows = (
+                    self._start(run.case, run.replication),
+                    _read(self._store.traces(run)["terminals"]),
+                )
+                header, groups = (
+                    next(rows),
+                    map(repeat, names, (group.terminals for group in run.case.setup.groups)),
+                )
+                zeros = {f"+{name}": "0.0" for name in one.totals}
+                wanted = [*places, *("+" * column.is_counter + column.name for column in columns)]
+                for group, row in zip(chain.from_iterable(groups), rows, strict=True):
+                    cells = dict(zip(header, row, strict=True))
+                    line = ",".join(cells.get(name) or zeros.get(name, "") for name in wanted)
+                    yield start + group + f"{line}\n".encode()
+
+    def _columns_of(self, part: Callable[[RunResult], Collection[str]]) -> list[Column]:
+        """The counters, and the metrics that exist for a part of the network."""
+        names = {name for one in self._cases for name in part(self._store.load(one.runs[0]))}
+        return [column for column in self._columns if column.is_counter or column.name in names]
+
+    def _headings_of(self, columns: Iterable[Column], *taken: str) -> list[str]:
+        return [f"{name}_counter" if name in taken else name for name in map(self._heading, columns)]
+
     def _trace(self, name: str) -> Csv:
         yield self._header("replication", *_TRACE_COLUMNS[name])
         for run in self._all_runs():
@@ -107,6 +172,11 @@ class Tables:
     def _rows(self, run: Run, rows: Iterable[Iterable[float | None]]) -> Csv:
         start = self._start(run.case, run.replication)
         return (start + _numbers(row) for row in rows)
+
+
+def _read(file: Path) -> Iterator[list[str]]:
+    with file.open(encoding="utf-8", newline="") as rows:
+        yield from csv.reader(rows)
 
 
 def _numbers(values: Iterable[float | None]) -> bytes:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from macsim.network.records.result import RunResult
-from macsim.network.setup import Setup
+from macsim.network.records.result import Course, GroupResult, RunResult
+from macsim.network.setup import Group, Setup
 from macsim.network.traffic import Poisson, Replay, Saturated
 from macsim.study.statistics import Estimate, estimate, student
 
@@ -17,7 +17,7 @@ _NEGLIGIBLE, _LONE_RUN, _GROSS = 0.02, 0.05, 0.1  # shares of a figure
 
 @dataclass(frozen=True)
 class Evidence:
-    """The little that the verdict needs of a run, since a study holds it for all of them."""
+    """The little that the verdict needs of a group's run, since a study holds it for all of them."""
 
     overloaded: bool
     uncleared: bool
@@ -26,11 +26,13 @@ class Evidence:
     departures: tuple[float, ...]
     left_out: float
     """By how much Little's law exceeds the mean stay of the packets that have left, as a share of that."""
+    delay: float | None
+    throughput: float | None
     growth: float
     """The packets that the backlog gained in the measured time, as a share of those that left."""
 
     @classmethod
-    def of(cls, run: RunResult) -> "Evidence":
+    def of(cls, run: GroupResult) -> "Evidence":
         course, little = run.course, run.metrics["delay_little"]
         backlog, departures = (
             np.reshape(bins, (_BATCHES, -1)) for bins in (course.backlog, course.departures)
@@ -42,51 +44,58 @@ class Evidence:
             tuple(backlog.mean(axis=1).tolist()),
             tuple(departures.sum(axis=1).tolist()),
             left_out if run.metrics["pending"] else 0.0,
+            run.metrics["delay_mean"],
+            run.metrics["throughput"],
             course.growth / max(1, departures.sum()),
         )
 
 
-def overloaded(run: RunResult, setup: Setup) -> bool:
-    """Whether a run's backlog, or one terminal's, grows without end."""
-    bounded = setup.queue_limit or isinstance(setup.traffic, Saturated)
-    if bounded or setup.traffic.total(setup.terminals) is not None:
+def mark_overload(run: RunResult, setup: Setup) -> None:
+    """Add the metric `overloaded`. A run is if any of its groups is."""
+    for result, group in zip(run.groups, setup.groups, strict=True):
+        result.metrics["overloaded"] = int(_is_overloaded(result.course, group, setup))
+    run.metrics["overloaded"] = int(any(result.metrics["overloaded"] for result in run.groups))
+
+
+def _is_overloaded(course: Course, group: Group, setup: Setup) -> bool:
+    """Whether a group's backlog, or one terminal's, grows without end."""
+    bounded = group.queue_limit or isinstance(group.traffic, Saturated)
+    if bounded or group.traffic.total(group.terminals) is not None:
         return False
-    course = run.course
     # Chance moves a queue by the root of what it has served, and makes the longest of many stand out.
-    typical = (course.median_queue + 1) * max(5, 2 * math.log2(setup.terminals))
+    typical = (course.median_queue + 1) * max(5, 2 * math.log2(group.terminals))
     if course.longest_queue > max(2 * math.sqrt(course.longest_queue_served), typical):
         return True
     left = sum(course.departures)
     chance, (start, end) = math.sqrt(left), setup.measured
     offered = left + course.growth - 2 * chance
-    if isinstance(setup.traffic, Poisson) and course.growth > 0:
-        offered = setup.traffic.rate * (end - start) / setup.timing.slot * (1 + 1e-9)
-    if offered > len(setup.members) * (end - start) / setup.timing.packet:
+    if isinstance(group.traffic, Poisson) and course.growth > 0:
+        offered = group.traffic.rate * (end - start) / setup.timing.slot * (1 + 1e-9)
+    capacity = len(setup.members) * setup.channels * (end - start) / setup.sizes_of(group).mean[0]
+    if offered > capacity and not setup.reception:
         return True  # no protocol could carry it
     steps = np.diff(np.reshape(course.backlog, (5, -1)).mean(axis=1))
     # A protocol that sends whole queues gets faster as they fill, and may yet catch up.
-    first, second = (
-        np.reshape(run.timeseries["throughput"], (2, -1)).mean(axis=1) * end / 2 / setup.timing.payload
-    )
+    first, second = course.halves
     speeding_up = second - first > 2 * math.sqrt(first + second) + steps[2:].sum() / 4
     return bool(steps.min() > 0 and steps.sum() > 1.5 * chance and not speeding_up)
 
 
-def verdict(runs: Sequence[Evidence], delay: Estimate, throughput: Estimate, setup: Setup) -> str | None:
-    """Why a point's figures are unsettled, as a key of `notices.FLAGS`, or None if they are settled."""
-    if setup.traffic.total(setup.terminals) is not None:
+def verdict(runs: Sequence[Evidence], group: Group) -> str | None:
+    """Why a group's figures are unsettled, as a key of `notices.FLAGS`, or None if they are settled."""
+    if group.traffic.total(group.terminals) is not None:
         return "uncleared" if any(run.uncleared for run in runs) else None
     if 2 * sum(run.overloaded for run in runs) > len(runs):
         return "overloaded"
-    saturated, replayed = isinstance(setup.traffic, Saturated), isinstance(setup.traffic, Replay)
-    stranded = _matters([run.left_out for run in runs], delay)
+    saturated, replayed = isinstance(group.traffic, Saturated), isinstance(group.traffic, Replay)
+    stranded = _matters([run.left_out for run in runs], estimate(run.delay for run in runs))
     if replayed:  # a recording has no steady state to reach
         return "stranded" if stranded else None
     if saturated:
         drifts = abs(_drift([run.departures for run in runs])) > _NEGLIGIBLE
         return "stranded" if stranded else "transient" if drifts else None
     drifts = _drift([run.backlog for run in runs]) > _NEGLIGIBLE
-    if drifts or _matters([run.growth for run in runs], throughput):
+    if drifts or _matters([run.growth for run in runs], estimate(run.throughput for run in runs)):
         return "transient"
     return "stranded" if stranded else None
 
@@ -104,9 +113,9 @@ def _matters(biases: Sequence[float], figure: Estimate) -> bool:
 def _drift(runs: Sequence[Sequence[float]]) -> float:
     """By what share the second half differs from the whole, or 0 if chance explains that."""
     first, second = np.hsplit(np.array(runs), 2)
-    error = second.std(ddof=1) * math.sqrt(2 / second.size)
-    step = second.mean() - first.mean()
+    steps = second.mean(axis=1) - first.mean(axis=1)
+    # Neighbouring batches may hang together, which the spread between runs shows.
+    between_runs = steps.std(ddof=1) / math.sqrt(len(runs)) if len(runs) > 1 else 0
+    error, step = max(second.std(ddof=1) * math.sqrt(2 / second.size), between_runs), steps.mean()
     beyond_chance = abs(step) > student(0.999, second.size - 1) * error
-    by_run = estimate(second.mean(axis=1) - first.mean(axis=1))  # neighbouring batches may hang together
-    beyond_chance &= len(runs) < 3 or by_run.relative_half_width < 1
     return float(step / (first.mean() + second.mean())) if beyond_chance else 0

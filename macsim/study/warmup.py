@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from macsim.network.records.result import RunResult
+from macsim.network.setup import Group
 from macsim.network.traffic import Saturated
 from macsim.scenario import Case
 from macsim.study.run import FIRST_PILOT, Run
@@ -22,13 +23,18 @@ def pilots(case: Case, length: int) -> list[Run]:
 
 def needed(case: Case, results: Sequence[RunResult]) -> float | None:
     """The slots of warm-up that a case's pilots ask for, or None if they were too short to tell."""
-    saturated = isinstance(case.setup.traffic, Saturated)  # its backlog never moves
-    course = np.mean([run.course.departures if saturated else run.course.backlog for run in results], axis=0)
-    cut = mser(course.tolist())
-    if 2 * cut >= len(course) or seem_overloaded(results):
+    cut = max(mser(_mean_course(number, group, results)) for number, group in enumerate(case.setup.groups))
+    bins = len(results[0].groups[0].course.backlog)
+    if 2 * cut >= bins or seem_overloaded(results):
         return None
     # MSER stops where the bias that is left drowns in the pilots' noise, and a study has less noise.
-    return 2 * (cut + 1) * case.setup.duration / len(course)
+    return 2 * (cut + 1) * case.setup.duration / bins
+
+
+def _mean_course(number: int, group: Group, results: Sequence[RunResult]) -> list[float]:
+    saturated = isinstance(group.traffic, Saturated)  # its backlog never moves
+    courses = (run.groups[number].course for run in results)
+    return list(np.mean([course.departures if saturated else course.backlog for course in courses], axis=0))
 
 
 def seem_overloaded(results: Sequence[RunResult]) -> bool:

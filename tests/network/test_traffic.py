@@ -11,7 +11,7 @@ SLOT = 1_000_000
 
 
 def draw(traffic, terminals, duration, seed=1):
-    rows = list(arrivals(traffic, np.random.default_rng(seed), terminals, duration * SLOT, SLOT))
+    rows = list(arrivals(traffic, np.random.default_rng(seed), range(terminals), duration * SLOT, SLOT))
     ticks, where = np.array(rows, dtype=np.int64).reshape(-1, 2).T
     return ticks / SLOT, where
 

@@ -3,8 +3,7 @@ import pytest
 
 from macsim.network import timing
 from macsim.network.traffic import Poisson, Saturated
-from macsim.network.world import World
-from tests.simulation import UNIT_PACKETS, arrive, measure, scripted, send_at_once, setup, trace
+from tests.simulation import UNIT_PACKETS, arrive, measure, scripted, send_at_once, setup, simulate, trace
 
 SENDER = scripted(send_at_once)
 
@@ -37,7 +36,7 @@ def test_a_saturated_terminal_always_holds_its_backlog():
 
 def test_a_burst_before_the_warm_up_ends_counts_toward_throughput_but_not_delay():
     network = setup(1, 40, arrive(*[(9, 0)] * 3, (30, 0)), warmup=10)
-    outcome = World(network, SENDER).run()
+    outcome = simulate(SENDER, network)
     assert outcome.metrics["generated"] == outcome.metrics["delivered"] == 4
     assert outcome.metrics["throughput"] == pytest.approx(4 * 3 / 30)
     assert outcome.metrics["delay_mean"] == 3
@@ -128,6 +127,6 @@ def test_a_packet_sent_in_parts_is_delivered_with_its_last():
 def test_traces_are_handed_over_in_blocks_as_the_run_goes():
     sizes = []
     network = setup(1, 10_000, Saturated(), timing=UNIT_PACKETS)
-    World(network, SENDER, packets=lambda rows: sizes.append(len(rows))).run()
+    simulate(SENDER, network, packets=lambda rows: sizes.append(len(rows)))
     assert sum(sizes) == 10_001
     assert max(sizes) < 5000

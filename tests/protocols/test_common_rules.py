@@ -16,7 +16,7 @@ from macsim.network.stations.terminal import Terminal
 from macsim.network.traffic import Batch, Poisson
 from macsim.protocols.registry import BUILT_IN, IGNORE_FEEDBACK
 from tests import strategies
-from tests.simulation import measure, setup, trace
+from tests.simulation import measure, setup, trace, with_traffic
 
 VARIANTS = [
     *((name, {}) for name in BUILT_IN),
@@ -63,8 +63,7 @@ def test_no_terminal_waits_for_ever_whatever_the_topology_and_faults(name, optio
         # Fixed schedules of neighbouring cells can collide in lockstep: nothing in them is random.
         network = replace(network, topology=None)
     network = replace(
-        network,
-        traffic=Batch(network.terminals),
+        with_traffic(network, Batch(network.terminals)),
         duration=300 * network.timing.packet / network.timing.slot + 1500,
     )
     assert measure(build(name, options), network)["pending"] == 0

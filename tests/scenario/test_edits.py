@@ -73,12 +73,16 @@ def test_a_bad_sweep_is_refused(refusal, sweep, cause):
 def test_overrides_take_the_keys_of_a_sweep(read):
     scenario = read("", "stack.branches=3", "protocols=[stack]", "traffic.rate=1e-2", "name=a: b")
     (case,) = scenario.cases
-    assert (case.protocol.options["branches"], case.setup.traffic.rate, scenario.name) == (3, 0.01, "a: b")
+    assert (case.protocol.options["branches"], case.setup.groups[0].traffic.rate, scenario.name) == (
+        3,
+        0.01,
+        "a: b",
+    )
 
 
 def test_an_override_replaces_the_sweep_of_its_key_and_says_so(read):
     scenario = read("sweep: {traffic.rate: [0.1, 0.2], terminals: [2, 3]}", "traffic.rate=0.3")
-    assert [(case.point, case.setup.traffic.rate) for case in scenario.cases] == [
+    assert [(case.point, case.setup.groups[0].traffic.rate) for case in scenario.cases] == [
         ({"terminals": 2}, 0.3),
         ({"terminals": 3}, 0.3),
     ]

@@ -24,7 +24,7 @@ MUTATIONS = {
         ("time[stayed & left_in]", "time[left_in]"),
         ("terminal[arrived_in | (time > self._start)]", "terminal"),
         ("self.served[terminal] / offered", "self.served[terminal]"),
-        ("served if isinstance(self._setup.traffic, Saturated) else shares", "shares"),
+        ("served if isinstance(self._setup.groups[0].traffic, Saturated) else shares", "shares"),
         ("time[delivered].max", "time.max"),
         ("self._arrived - self._left", "self._arrived"),
         ("timing.slot_seconds * 1e3", "timing.slot_seconds"),

@@ -5,9 +5,10 @@ from functools import partial
 
 from simpy import Event
 
-from macsim.network.clock import END, LATE, Alarm, Clock, Pending
+from macsim.network.access.cancellation import Canceller
+from macsim.network.clock import LATE, Alarm, Clock, Pending
 from macsim.network.delivery import Delivery
-from macsim.network.medium import Frame, Site
+from macsim.network.medium import Frame, Medium
 from macsim.network.packet import Feedback
 from macsim.network.queues import Backlog
 from macsim.network.timing import Timing
@@ -16,27 +17,34 @@ IDLE, SUCCESS, COLLISION = Feedback
 
 
 class Receiver:
-    def __init__(self, index: int, site: Site, env: Clock, timing: Timing, delivery: Delivery) -> None:
-        self.index, self.site = index, site
+    """A receiver on one channel."""
+
+    def __init__(self, index: int, node: int, medium: Medium, env: Clock, timing: Timing, delivery: Delivery):
+        self.index, self.node, self.site = index, node, medium.site(node)
+        self.medium, self.transmit = medium, medium.transmit
         self.env, self.timing, self.delivery = env, timing, delivery
+        self.new_slot: type[FeedbackSlot] = FeedbackSlot if type(medium) is Medium else RadioSlot
+        self.canceller: Canceller | None = None
+        self.captured_at = -1
+        """The end of the last slot in which it decoded some frames, and not others."""
         self.backlog = Backlog()
         self.round_lengths = (timing.idle, timing.success, timing.collision)
         self.even_round = timing.idle if len(set(self.round_lengths)) == 1 else None
         self.request_length = min(timing.success, timing.collision)
         self.last_sent = -1
         """The last tick at which a terminal began to send to it in a slot."""
-        self._slots: dict[int | None, FeedbackSlot] = {}
-        self._slots_start = -1
+        self._latest: FeedbackSlot | None = None
         self._on_clear: Pending | None = None
 
     def slot(self, length: int | None) -> "FeedbackSlot":
         """The slot that starts now, shared by all who ask for it. A reservation round has no set length."""
-        now = self.env.now
-        if now != self._slots_start:
-            self._slots_start, self._slots = now, {}
-        elif length in self._slots:
-            return self._slots[length]
-        slot = self._slots[length] = FeedbackSlot(self, now, length or self.even_round)
+        slot = self._latest
+        if slot is None or slot.start != self.env.now:
+            slot = self._latest = self.new_slot(self, length)
+            return slot
+        while slot.length != length:  # some listen to a slot of another length
+            slot.sibling = slot.sibling or self.new_slot(self, length)
+            slot = slot.sibling
         return slot
 
     def clear(self) -> Event:
@@ -62,17 +70,20 @@ class Receiver:
 class FeedbackSlot(Pending):
     """Fires as the slot ends, with its feedback. Senders and listeners all wait on this one event."""
 
-    def __init__(self, receiver: Receiver, start: int, length: int | None) -> None:
+    _has_winner = False
+
+    def __init__(self, receiver: Receiver, length: int | None) -> None:
         """Without a `length`, it lasts as long as a reservation round with its outcome."""
         self.env = env = receiver.env
         self.callbacks = [self._close]
         self.frames: list[Frame] = []
         self.hold = 0
         """The silence that a success announces."""
-        self._receiver, self._start = receiver, start
+        self.sibling: FeedbackSlot | None = None
         self._listeners: dict[int, Event] | None = None
-        if length:
-            env.schedule(self, END, length)
+        self._receiver, self.start, self.length = receiver, env.now, length
+        if length := length or receiver.even_round:
+            self.end_in(length)
         else:
             Alarm(env, min(receiver.round_lengths), self._settle_length)
 
@@ -82,32 +93,41 @@ class FeedbackSlot(Pending):
         return self._listeners[terminal]
 
     def _settle_length(self, _: Event) -> None:
-        decodes = self._receiver.delivery.decodes
-        feedback = COLLISION if self.frames else self._overheard()
+        decodes = self._receiver.delivery.decoder.decodes
+        feedback = COLLISION if any(frame.heard for frame in self.frames) else self._overheard()
         for frame in self.frames:
             if decodes(frame, frame.heard):
                 feedback = SUCCESS
-        self.env.schedule(self, END, self._start + self._receiver.round_lengths[feedback] - self.env.now)
+        self.end_in(self.start + self._receiver.round_lengths[feedback] - self.env.now)
 
     def _overheard(self) -> Feedback:
         """The feedback of a slot in which nobody sent, though frames of other slots may overlap it."""
         period = self._receiver.site.last_period_before(self.env.now)
-        if period.end <= self._start:
+        if period.end <= self.start:
             return IDLE
         # A frame that is plainly for another receiver shows that none of this cell has sent.
         foreign = len(period.frames) == 1 and period.frames[0].receiver != self._receiver.index
-        return IDLE if foreign and period.quiet_since <= self._start else COLLISION
+        return IDLE if foreign and period.quiet_since <= self.start else COLLISION
 
     def _close(self, _: Event) -> None:
-        receiver, now = self._receiver, self.env.now
-        delivery = receiver.delivery
+        delivery, now = self._receiver.delivery, self.env.now
         feedback = COLLISION if self.frames else self._overheard()
         for frame in self.frames:
             if delivery.end(frame, now):
                 feedback = SUCCESS
                 if self.hold:
-                    for site in receiver.site.reach:
-                        site.interrupt(frame, now, now + self.hold)
+                    self._announce_hold(frame)
+        if delivery.is_plain:
+            self.give(feedback)
+        else:
+            self._announce(feedback)
+
+    def _announce_hold(self, frame: Frame) -> None:
+        for site in self._receiver.medium.reach(self._receiver.node):
+            site.interrupt(frame, self.env.now, self.env.now + self.hold)
+
+    def _announce(self, feedback: Feedback) -> None:
+        delivery = self._receiver.delivery
         if self._listeners:
             for heard in self._listeners.values():
                 heard.succeed(delivery.faults.as_heard(feedback, delivery.random))
@@ -115,4 +135,35 @@ class FeedbackSlot(Pending):
             feedback = delivery.faults.as_heard(feedback, delivery.random)
         self.give(feedback)
         if delivery.trace:
-            delivery.trace.feedback(receiver.index, self._start, now, feedback)
+            delivery.trace.feedback(self._receiver.index, self.start, self.env.now, feedback)
+
+    def heard_by_sender(self, frame: Frame, heard: Event) -> Event:
+        """What others hear, except that a sender whose frame was lost beside a success hears a collision."""
+        own = Pending(self.env)
+
+        def tell(_: Event) -> None:
+            lost_out = heard.value is SUCCESS and not frame.received and self._has_winner
+            own.fire(COLLISION if lost_out else heard.value)
+
+        heard.callbacks.append(tell)
+        return own
+
+
+class RadioSlot(FeedbackSlot):
+    """A slot whose frames may be too weak to notice, captured, or stored for cancellation."""
+
+    def _close(self, _: Event) -> None:
+        receiver, now = self._receiver, self.env.now
+        audible = [frame for frame in self.frames if frame.heard]
+        feedback = COLLISION if audible else self._overheard()
+        residue = receiver.canceller.subtract_known(audible) if receiver.canceller and audible else None
+        received = [frame for frame in self.frames if receiver.delivery.end(frame, now)]
+        if received:
+            feedback, self._has_winner = SUCCESS, True
+            if len(received) < len(audible):
+                receiver.captured_at = now
+            if self.hold:
+                self._announce_hold(received[0])
+        if receiver.canceller and residue is not None:
+            receiver.canceller.store(audible, residue, now)
+        self._announce(feedback)

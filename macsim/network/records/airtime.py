@@ -18,26 +18,40 @@ class Airtime:
         """`sites` are those of the receivers."""
         start, end = setup.measured
         self.cells_overlap = bool(setup.topology and setup.topology.overlapping)
-        self._sites, self._heard = sites, [set(site.reach) for site in sites]
+        self._sites, self._start = sites, start
         self._total = (end - start) * len(sites)
         self._used, self._used_until = [0] * (_WASTED + 1), [start] * len(sites)
+        self._captured_until = [start] * len(sites)
         self._busy, self._busy_until = 0, [start] * len(sites)
 
-    def book(self, frame: Frame, received: bool, now: int) -> None:
+    def book(self, frame: Frame, now: int) -> None:
         """Book the time up to `now` to a frame, counting once what overlapping frames share."""
         since = self._used_until[frame.receiver]
-        if now <= since:
-            return
-        if frame.start > since:
-            since = frame.start if len(frame.heard) == 1 else max(since, _first_start(frame))
-        self._used[_USE[frame.kind] if received else _WASTED] += now - since
-        self._used_until[frame.receiver] = now
+        if now > since:
+            self._used_until[frame.receiver] = now
+            if frame.received and len(frame.heard) == 1:
+                self._used[_USE[frame.kind]] += now - (frame.start if frame.start > since else since)
+                return
+            self._used[_WASTED] += now - (max(since, _first_start(frame)) if frame.start > since else since)
+        if frame.received:  # it got through a collision, which thus was not all wasted
+            self._save(frame, now - max(frame.start, self._captured_until[frame.receiver]))
+            self._captured_until[frame.receiver] = max(now, self._start)
+
+    def recover(self, frame: Frame) -> bool:
+        """A frame that was booked as wasted is decoded after all. Gives whether it was booked at all."""
+        self._save(frame, frame.end - max(frame.start, self._start))
+        return frame.end > self._start
+
+    def _save(self, frame: Frame, ticks: int) -> None:
+        ticks = max(0, min(ticks, self._used[_WASTED]))
+        self._used[_WASTED] -= ticks
+        self._used[_USE[frame.kind]] += ticks
 
     def book_carrier(self, frame: Frame, now: int) -> None:
         """Book the time for which a frame kept receivers busy, those of other cells too."""
         for receiver, site in enumerate(self._sites):
             end, since = now if receiver == frame.receiver else frame.end, self._busy_until[receiver]
-            if end > since and frame.origin in self._heard[receiver]:
+            if end > since and site in frame.reach:
                 self._busy += end - max(since, min(frame.start, site.last_period_before(now).start))
                 self._busy_until[receiver] = end
 
@@ -52,5 +66,7 @@ class Airtime:
 
 def _first_start(frame: Frame) -> int:
     """A longer frame of its cell may have begun before this one, and not yet ended."""
-    own = (other for other in frame.heard if other.receiver == frame.receiver and other.end > frame.start)
-    return next(own, frame).start
+    for other in frame.heard:
+        if other.receiver == frame.receiver and other.end > frame.start:
+            return other.start
+    return frame.start

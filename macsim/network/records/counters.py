@@ -1,7 +1,10 @@
 """A protocol's own result columns."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from macsim.network.clock import Clock
 
 # The first release's columns. Later ones give way to a counter, so that no plug-in breaks.
 _RESERVED = {
@@ -24,11 +27,17 @@ class _Counter:
 
 
 class Counters:
-    def __init__(self, start: int, end: int) -> None:
+    """Those of the whole network, or of a part of it that adds to the whole too."""
+
+    def __init__(self, start: int, end: int, whole: "Counters | None" = None) -> None:
         """Only what happens from tick `start` to `end` is counted."""
         self.told_rate = False
-        self._start, self._end = start, end
+        self.at_end: list[Callable[[], object]] = whole.at_end if whole else []
+        self._start, self._end, self._whole = start, end, whole
         self._by_name: dict[str, _Counter] = {}
+
+    def part(self) -> "Counters":
+        return Counters(self._start, self._end, self)
 
     def add(self, name: str, value: float, now: int, averaged: bool) -> None:
         counter = self._by_name.get(name)
@@ -41,6 +50,20 @@ class Counters:
         if self._start <= now <= self._end:
             counter.total += value
             counter.samples += 1
+        if self._whole:
+            self._whole.add(name, value, now, averaged)
+
+    def note_told_rate(self) -> None:
+        self.told_rate = True
+        if self._whole:
+            self._whole.note_told_rate()
+
+    def finish(self, env: Clock, end: int) -> None:
+        """Make the calls that protocols have left for the end, with the clock at that tick."""
+        now, env.now = env.now, end
+        for call in self.at_end:
+            call()
+        env.now = now
 
     def values(self) -> dict[str, float | None]:
         return {name: counter.value() for name, counter in sorted(self._by_name.items())}

@@ -5,13 +5,12 @@ from typing import Any
 
 from simpy import Event
 
-from macsim.network.access.slots import Receiver
+from macsim.network.access.cancellation import Canceller
+from macsim.network.access.slots import RadioSlot
 from macsim.network.clock import Alarm, Pending, Ready
-from macsim.network.randomness import Random
 from macsim.network.records.counters import Counters
-from macsim.network.setup import Setup
 from macsim.network.stations.gate import Gate
-from macsim.network.stations.station import Station
+from macsim.network.stations.station import Station, Surroundings
 
 _NOTHING_SKIPPED = Ready(0)
 
@@ -22,23 +21,18 @@ class Cell(Station):
     Methods that return an event are there to be yielded: `feedback = yield cell.listen()`.
     """
 
-    def __init__(
-        self,
-        receiver: Receiver,
-        random: Random,
-        counters: Counters | None,
-        listener: int | None,
-        setup: Setup,
-    ) -> None:
-        super().__init__(receiver, random, counters, listener)
-        self.size = len(setup.members[receiver.index])
-        """The number of terminals, active or not."""
-        rate = setup.traffic.steady_rate(setup.terminals)
-        self._rate = None if rate is None else rate * self.size / setup.terminals
-        self.has_neighbours = bool(setup.topology and receiver.index in setup.topology.overlapping)
-        """Whether another cell is within earshot."""
-        self.reliable = not (setup.faults.feedback_error or self.has_neighbours)
+    def __init__(self, around: Surroundings, channel: int, counters: Counters | None, listener: int | None):
+        super().__init__(around, channel, counters, listener)
+        setup = around.setup
+        self.size = around.size
+        """The number of terminals, active or not, whatever their group."""
+        overlaps = bool(setup.topology and self._receiver.index in setup.topology.overlapping)
+        self.has_neighbours = overlaps or around.shares_medium
+        """Whether another cell, or another protocol, is within earshot."""
+        too_weak = setup.radio.sensitivity is not None or setup.radio.noise is not None
+        self.reliable = not (setup.faults.feedback_error or self.has_neighbours or too_weak)
         """Whether feedback is sure to be right, and about this cell alone."""
+        self._can_skip = not (setup.faults.feedback_error or setup.faults.per_terminal or overlaps)
         self.common_feedback = not setup.faults.per_terminal
         """Whether all terminals are sure to hear the same feedback."""
         self.gate = self.new_gate()
@@ -52,9 +46,14 @@ class Cell(Station):
 
         No real radio knows this, so the report names the protocols that read it.
         """
-        if self._counters and self._rate is not None:
-            self._counters.told_rate = True
-        return self._rate
+        if self._counters and self._around.rate is not None:
+            self._counters.note_told_rate()
+        return self._around.rate
+
+    @property
+    def captured(self) -> bool:
+        """Whether the `SUCCESS` just heard hid other senders. The power left over tells a receiver so."""
+        return self._receiver.captured_at == self._env.now
 
     def new_gate(self) -> Gate:
         """A further gate, for a protocol whose terminals wait for two different things."""
@@ -62,7 +61,8 @@ class Cell(Station):
 
     def hear_requests(self) -> Event:
         """Hear the reservation round that starts now: `feedback = yield cell.hear_requests()`."""
-        return self._hear(self._receiver.slot(None))
+        slot = self._receiver.slot(None)
+        return slot if self._plain else self._hear(slot)
 
     def skip_idle(self, length: int | None = None) -> Event:
         """Sleep through slots that are sure to be idle: `idle_slots = yield cell.skip_idle()`.
@@ -71,7 +71,7 @@ class Cell(Station):
         the protocol must go on just as if it had heard that many idle slots.
         """
         backlog = self._receiver.backlog
-        if backlog.packets or not (self.reliable and self.common_feedback):
+        if backlog.packets or not self._can_skip:
             return _NOTHING_SKIPPED
         env = self._env
         start, length, awake = env.now, length or self.timing.packet, Pending(env)
@@ -80,10 +80,24 @@ class Cell(Station):
             slots = -((start - env.now) // length)
             Alarm(env, start + slots * length - env.now, lambda _: awake.wake(slots))
 
-        backlog.on_arrival = arrival = Pending(env)
-        arrival.callbacks.append(finish_slot)
+        backlog.on_arrival = backlog.on_arrival or Pending(env)  # each protocol's cell may wait for it
+        backlog.on_arrival.callbacks.append(finish_slot)
         return awake
 
     def clear(self) -> Event:
         """`yield cell.clear()` waits until the receiver hears nothing, and no other cell has silenced it."""
         return self._receiver.clear()
+
+    def store_collisions(self) -> None:
+        """Have the receiver keep collided slots from now on, and forget any that it has kept so far.
+
+        Whenever it decodes a packet, it cancels that packet's copies in the slots that it keeps, which may
+        let it decode more. Call it in `follow`, and again whenever the old slots are of no more use.
+        """
+        receiver = self._receiver
+        receiver.canceller, receiver.new_slot = Canceller(receiver.delivery), RadioSlot
+
+    @property
+    def stored_collisions(self) -> int:
+        """How many of the slots that the receiver keeps still hold a packet that is not decoded."""
+        return self._receiver.canceller.unresolved if self._receiver.canceller else 0

@@ -1,31 +1,90 @@
 """What terminals and cells have in common: a clock, random numbers, feedback and counters."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 from simpy import Event
 
 from macsim.network.access.slots import FeedbackSlot, Receiver
-from macsim.network.clock import NOW, WAIT, Alarm, Process
+from macsim.network.clock import NOW, WAIT, Alarm, LeanProcess, Process
+from macsim.network.radio.links import Links
 from macsim.network.randomness import Random
 from macsim.network.records.counters import Counters
+from macsim.network.setup import Setup
+from macsim.network.timing import Timing
+from macsim.network.traffic import AtWill
+
+
+@dataclass
+class Surroundings:
+    """What a cell and its terminals are handed."""
+
+    setup: Setup
+    receivers: Sequence[Receiver]
+    """Their receiver, on each channel."""
+    timing: Timing
+    random: Random
+    links: Links
+    size: int
+    rate: float | None
+    sizes_differ: bool
+    shares_medium: bool
+    """Whether other groups run another protocol."""
+    picks_channels: bool
+    peers: Mapping[Any, Receiver]
+    """The protocol's cells, with their receivers."""
+    has_copies: bool = False
+    """Whether some terminal already has its own copy of the cell."""
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether terminals can skip all that channels, powers, own errors, energy and sampling need."""
+        setup = self.setup
+        samples = any(isinstance(group.traffic, AtWill) for group in setup.groups)
+        hears_apart = setup.reception or setup.radio.sensitivity is not None or setup.faults.per_terminal
+        return not (
+            samples or hears_apart or setup.radio.draw or (self.picks_channels and setup.channels > 1)
+        )
 
 
 class Station:
-    def __init__(self, receiver: Receiver, random: Random, counters: Counters | None, listener: int | None):
+    def __init__(self, around: Surroundings, channel: int, counters: Counters | None, listener: int | None):
         """`listener` is the terminal whose own feedback errors it suffers, where each has its own."""
-        self._env = receiver.env
-        self._receiver = receiver
+        self._around, self._plain = around, around.is_plain
+        self._receiver = around.receivers[channel]
+        self._env = self._receiver.env
         self._counters = counters
         self._listener = listener
-        self.timing = receiver.timing
+        self.timing = around.timing
         """Durations, in ticks."""
-        self.random = random
+        self.random = around.random
         """A seeded `random.Random`, with `geometric(p)` added."""
 
     @property
     def now(self) -> int:
         """The time, in ticks. Divide it by `timing.slot` to get slots."""
         return self._env.now
+
+    @property
+    def channels(self) -> int:
+        """The number of channels in the scenario."""
+        return len(self._around.receivers)
+
+    @property
+    def channel(self) -> int:
+        """The channel that it is tuned to, from 0."""
+        return self._around.receivers.index(self._receiver)
+
+    def tune(self, channel: int) -> None:
+        """Send and listen on this channel from now on. The protocol's `picks_channels` must say True."""
+        if not self._around.picks_channels:
+            raise ValueError("a protocol that tunes needs `def picks_channels(self): return True`")
+        if channel not in range(self.channels):
+            raise ValueError(f"there is no channel {channel!r}: they count from 0 to {self.channels - 1}")
+        self._receiver = self._around.receivers[int(channel)]
 
     def wait(self, ticks: float) -> Event:
         """Let time pass. To wait for 2.5 slots: `yield terminal.wait(terminal.timing.ticks(2.5))`."""
@@ -41,7 +100,7 @@ class Station:
         next slot boundary, and does not wait if this is one.
         """
         length = length or self.timing.packet
-        delay = -self._env.now % length + whole_slots(slots) * length
+        delay = -self._env.now % length + (whole_slots(slots) * length if slots else 0)
         return Alarm(self._env, round(delay), None, WAIT) if delay else NOW
 
     def listen(self, length: int | None = None) -> Event:
@@ -50,7 +109,8 @@ class Station:
         The slot is one packet long, or `length` ticks. It is a `SUCCESS` only if a frame fills exactly
         that slot. A frame that starts or ends at another time cannot be decoded, so it is a `COLLISION`.
         """
-        return self._hear(self._receiver.slot(self.timing.packet if length is None else whole_ticks(length)))
+        slot = self._receiver.slot(self.timing.packet if length is None else whole_ticks(length))
+        return slot if self._plain else self._hear(slot)
 
     def event(self) -> Event:
         """A plain SimPy event. One of the protocol's processes yields it, and another calls `succeed()`."""
@@ -58,7 +118,7 @@ class Station:
 
     def spawn(self, process: Process) -> None:
         """Start a further process, which runs beside this one: `terminal.spawn(self.beacon(terminal))`."""
-        self._env.process(process)
+        LeanProcess(self._env, process)
 
     def count(self, name: str, amount: float = 1) -> None:
         """Add to a result column that holds a total: `terminal.count("retries")`. Not during the warm-up."""
@@ -69,6 +129,11 @@ class Station:
         """Add to a result column that holds a mean: `terminal.observe("window", 8)`. Not in the warm-up."""
         if self._counters:
             self._counters.add(name, value, self._env.now, averaged=True)
+
+    def at_end(self, call: Callable[[], object]) -> None:
+        """Have a function called as the run ends: `terminal.at_end(lambda: terminal.observe("q", q))`."""
+        if self._counters:
+            self._counters.at_end.append(call)
 
     def _hear(self, slot: FeedbackSlot) -> Event:
         return slot if self._listener is None else slot.heard_by(self._listener)

@@ -1,19 +1,19 @@
 """A terminal as a protocol sees it: what a radio could know and do, and nothing else."""
 
-from collections.abc import Mapping
-
 from simpy import Event
 
 from macsim.network.access.backoff import BackoffClock
 from macsim.network.access.exchange import Exchange
-from macsim.network.access.slots import Receiver
+from macsim.network.access.slots import FeedbackSlot, Receiver
 from macsim.network.clock import LONG_AGO, Pending, Ready
-from macsim.network.medium import Frame, Kind, Site
+from macsim.network.medium import Kind, Site
 from macsim.network.packet import Packet
-from macsim.network.queues import Queues
+from macsim.network.queues import Queue
 from macsim.network.records.counters import Counters
+from macsim.network.records.energy import Meter
 from macsim.network.stations.cell import Cell
-from macsim.network.stations.station import Station, whole_slots, whole_ticks
+from macsim.network.stations.station import Station, Surroundings, whole_slots, whole_ticks
+from macsim.network.traffic import AtWill
 
 
 class Terminal(Station):
@@ -24,20 +24,20 @@ class Terminal(Station):
 
     def __init__(
         self,
-        number: int,
+        around: Surroundings,
+        channel: int,
+        counters: Counters,
         index: int,
         cell: Cell,
-        site: Site,
-        receiver: Receiver,
-        receivers: Mapping[Cell, Receiver],
-        queues: Queues,
-        counters: Counters,
+        queue: Queue,
+        meter: Meter | None,
     ) -> None:
-        Station.__init__(self, receiver, cell.random, counters, None if cell.common_feedback else number)
-        self._site, self._receivers, self._queues = site, receivers, queues
-        self._queue = queues.open(number, receiver.backlog)
+        Station.__init__(self, around, channel, counters, None if cell.common_feedback else queue.terminal)
+        self._queue, self._meter = queue, meter
+        self._site = self._receiver.medium.site(queue.terminal, self._receiver.site)
         self._exchange: Exchange | None = None
-        self.id = number
+        self._sizes_differ, self._in_use = around.sizes_differ, 0
+        self.id = queue.terminal
         """Its number in the network, from 0."""
         self.index = index
         """Its number in its cell, from 0."""
@@ -45,6 +45,29 @@ class Terminal(Station):
         """The cell that it belongs to."""
         self.queue = self._queue.packets
         """The packets that it holds, oldest first. Read it; only delivery and `drop` take packets out."""
+
+    @property
+    def group(self) -> str:
+        """The name of its group, which is empty in a scenario without groups."""
+        return self._queue.source.group.name
+
+    @property
+    def power(self) -> float:
+        """The power of its frames in dBm. Set it before sending to change that: `terminal.power = 7`."""
+        return self._around.links.powers.get(self.id, self._around.setup.radio.power)
+
+    @power.setter
+    def power(self, dbm: float) -> None:
+        if not -300 <= dbm <= 300:
+            raise ValueError(f"a power lies between -300 and 300 dBm, and {dbm!r} does not")
+        self._around.links.powers[self.id] = dbm
+
+    def tune(self, channel: int) -> None:
+        """Send and listen on this channel from now on. The protocol's `picks_channels` must say True."""
+        if self._in_use and channel != self.channel:
+            raise ValueError("a radio uses one channel at a time, and this one is still sending or listening")
+        super().tune(channel)
+        self._site = self._receiver.medium.site(self.id, self._receiver.site)
 
     def next_packet(self) -> Event:
         """Give the oldest packet as soon as there is one: `packet = yield terminal.next_packet()`.
@@ -61,23 +84,35 @@ class Terminal(Station):
         """Give a packet up, as after its last retry. It leaves the queue, and counts as dropped."""
         if getattr(packet, "holder", None) != self.id:
             raise self._not_held(packet)
-        self._queues.release(self.id, packet, self.now)
+        self._queue.release(packet, self.now)
 
     # Slots with 0/1/e feedback.
 
-    def send(self, packet: Packet, *, limit: float | None = None, hold: float = 0) -> Event:
+    def send(self, packet: Packet, *, limit: float | None = None, hold: float = 0, pad: bool = True) -> Event:
         """Send a packet now: `feedback = yield terminal.send(packet)`.
 
         `packet.delivered` then says if it got through. `limit` sends no more than that many ticks of it.
-        On a success, all who hear the receiver are silenced for `hold` ticks.
+        On a success, all who hear the receiver are silenced for `hold` ticks. Where packets differ in size,
+        each is padded to `timing.packet`, so that it fills a slot; `pad=False` sends its true length.
         """
         if getattr(packet, "holder", None) != self.id:
             raise self._not_held(packet)
         packet.attempts += 1
-        length = packet.remaining or self.timing.packet
+        length = packet.remaining or packet.length
+        if self._sizes_differ and pad:
+            length += self.timing.packet - packet.length
         if limit is not None and limit < length:
             length = whole_ticks(limit)
         return self._send_in_slot("data", self._receiver, length, packet, hold)
+
+    def send_replica(self, packet: Packet) -> Event:
+        """Like `send`, but the receiver may already have the packet, as from an earlier copy.
+
+        A receiver that stores collisions can cancel the copy then. See `Cell.store_collisions`.
+        """
+        if not getattr(packet, "delivered", False):
+            return self.send(packet)
+        return self._send_in_slot("data", self._receiver, self.timing.packet, packet, 0)
 
     def request(self, send: bool = True, *, hold: float = 0, cell: Cell | None = None) -> Event:
         """Take part in the reservation round that starts now: `feedback = yield terminal.request()`.
@@ -85,9 +120,9 @@ class Terminal(Station):
         With `send=False` it only listens. With `hold`, the request is an RTS, whose success silences the
         others for that many ticks. `cell` is one of `cells_heard`, its own by default.
         """
-        receiver = self._receiver if cell is None or cell is self.cell else self._receivers[cell]
+        receiver = self._receiver if cell is None or cell is self.cell else self._around.peers[cell]
         if not send:
-            return self._hear(receiver.slot(None))
+            return receiver.slot(None) if self._plain else self._hear(receiver.slot(None))
         return self._send_in_slot("rts" if hold else "request", receiver, None, None, hold)
 
     def finish(self, length: int) -> Event:
@@ -108,32 +143,42 @@ class Terminal(Station):
     def senses_busy(self) -> bool:
         """Whether it senses a carrier, or is silenced. Look at it before sending, as CSMA does."""
         now = self._env.now
-        return self._site.carrier(now, self.timing.propagation) or self.silent_until > now
+        site = self._site if self._plain else self._sensing_site()
+        return site.carrier(now, self.timing.propagation) or site.silent_until(now, terminal=self.id) > now
 
     @property
     def cells_heard(self) -> list[Cell]:
         """The cells whose receivers it hears, its own first. It may send each a `request`."""
-        others = ((cell, other) for cell, other in self._receivers.items() if other is not self._receiver)
-        return [self.cell, *(cell for cell, other in others if cell.size and other.site in self._site.reach)]
+        own, heard = self._receiver, self._sensing_site()
+        others = ((cell, other) for cell, other in self._around.peers.items() if other.index != own.index)
+        near = (
+            cell
+            for cell, other in others
+            if other.medium is own.medium and heard in own.medium.reach(other.node)
+        )
+        return [self.cell, *near]
 
     def backoff(self, slots: int) -> Event:
         """Back off as 802.11 does: `yield terminal.backoff(terminal.random.randrange(16))`.
 
         It waits until the medium has been idle for DIFS, and then for `slots` backoff slots in all.
         """
-        clock = self._site.backoff
+        site = self._site if self._plain else self._sensing_site()
+        clock = site.backoff
         if not isinstance(clock, BackoffClock):
-            clock = self._site.backoff = BackoffClock(self._env, self._site, self.timing)
+            clock = site.backoff = BackoffClock(self._env, site, self.timing)
+            self._receiver.delivery.has_backoff = True
         timed_out = self._exchange.timed_out if self._exchange else LONG_AGO
-        return clock.wait(self.id, whole_slots(slots), self._env.now, timed_out)
+        counted = clock.wait(self.id, whole_slots(slots), self._env.now, timed_out)
+        return counted if self._plain else self._use_radio(counted)
 
     def handshake(self, hold: float) -> Event:
         """Send an RTS now, and give whether a CTS came: `cleared = yield terminal.handshake(hold)`.
 
         The CTS silences others for `hold` ticks, counted from when the data may start.
         """
-        self._exchange = Exchange(self.id, self._site, self._receiver, None, round(hold))
-        return self._exchange
+        self._exchange = Exchange(self.id, self._sensing_site(), self._receiver, None, round(hold))
+        return self._use_radio(self._exchange, self.timing.rts)
 
     def exchange(self, packet: Packet, *, hold: float = 0) -> Event:
         """Send a data frame now, and give whether an ACK came: `acked = yield terminal.exchange(packet)`.
@@ -143,18 +188,49 @@ class Terminal(Station):
         if getattr(packet, "holder", None) != self.id:
             raise self._not_held(packet)
         packet.attempts += 1
-        self._exchange = Exchange(self.id, self._site, self._receiver, packet, round(hold))
-        return self._exchange
+        site = self._site if self._plain else self._sensing_site()
+        self._exchange = Exchange(self.id, site, self._receiver, packet, round(hold))
+        return self._exchange if self._plain else self._use_radio(self._exchange, packet.length, packet)
 
     def _send_in_slot(
         self, kind: Kind, receiver: Receiver, length: int | None, packet: Packet | None, hold: float
     ) -> Event:
         now = receiver.last_sent = self._env.now
         slot, end = receiver.slot(length), now + (length or receiver.request_length)
-        slot.frames.append(Frame(kind, self.id, receiver.index, self._site, receiver.site, now, end, packet))
+        frame = receiver.transmit(kind, self.id, receiver.index, self._site, receiver.site, now, end, packet)
+        slot.frames.append(frame)
         if hold:
             slot.hold = round(hold)
-        return slot if self._listener is None else slot.heard_by(self._listener)
+        if self._plain:
+            return slot
+        heard = slot if self._listener is None else slot.heard_by(self._listener)
+        sending = end - now if packet else (end - now) * self.timing.rts // self.timing.slot
+        return self._use_radio(slot.heard_by_sender(frame, heard), sending, packet)
+
+    def _hear(self, slot: FeedbackSlot) -> Event:
+        return self._use_radio(super()._hear(slot))
+
+    def _sensing_site(self) -> Site:
+        self._site = self._receiver.medium.site(self.id)
+        return self._site
+
+    def _use_radio(self, until: Event, sending: int = 0, packet: Packet | None = None) -> Event:
+        """Keep the radio awake and on its channel until an event. It sends for the first ticks of that."""
+        if packet:
+            sending = max(0, sending - self.timing.packet + self.timing.data)  # the rest is the ACK's
+            if isinstance(self._queue.source.group.traffic, AtWill) and packet.remaining == packet.length:
+                packet.sampled = self._env.now
+        self._in_use += 1
+        until.callbacks.append(self._release_radio)
+        if self._meter:
+            self._meter.wake()
+            self._meter.send(sending)
+        return until
+
+    def _release_radio(self, _: Event) -> None:
+        self._in_use -= 1
+        if self._meter:
+            self._meter.sleep()
 
     def _not_held(self, packet: object) -> Exception:
         if isinstance(packet, Event):

@@ -1,19 +1,22 @@
 from macsim import Process, Terminal
-from macsim.protocols.options import Retrying
+from macsim.protocols.options import Hopping, Retrying
 
 
-class PureAloha(Retrying):
+class PureAloha(Hopping, Retrying):
     """Unslotted ALOHA: send at once, and after the k-th collision wait up to 2^k packet lengths."""
 
     def run(self, terminal: Terminal) -> Process:
+        hops = self.hop and terminal.channels > 1
         while True:
             packet = yield terminal.next_packet()
             for failures in self.tries(packet):
                 if failures:
                     window = 2 ** min(failures, 10) * terminal.timing.packet
-                    yield terminal.wait(terminal.random.uniform(0, window))
+                    yield terminal.wait(terminal.random.random() * window)
+                if hops:
+                    terminal.tune(terminal.random.randrange(terminal.channels))
                 if self.may_send(terminal):
-                    yield terminal.send(packet)
+                    yield terminal.send(packet, pad=False)
                     if packet.delivered:
                         break
             else:

@@ -1,17 +1,20 @@
 from macsim import Field, Process, Terminal
-from macsim.protocols.options import Bursting, send_back_to_back
+from macsim.protocols.options import Bursting, Hopping, send_back_to_back
 
 
-class SlottedAloha(Bursting):
+class SlottedAloha(Hopping, Bursting):
     """Slotted ALOHA, with binary exponential backoff or a fixed probability."""
 
     p: float | None = Field(None, gt=0, le=1)
     """Send with this probability in every slot, instead of backing off."""
 
     def run(self, terminal: Terminal) -> Process:
+        hops = self.hop and terminal.channels > 1
         while True:
             packet = yield terminal.next_packet()
             for collisions in self.tries(packet):
+                if hops:
+                    terminal.tune(terminal.random.randrange(terminal.channels))
                 yield terminal.skip_slots(self._backoff(terminal, collisions))
                 while terminal.silent_until > terminal.now:  # another terminal's burst
                     yield terminal.wait(terminal.silent_until - terminal.now)
@@ -19,7 +22,7 @@ class SlottedAloha(Bursting):
                 more = self.burst_size(terminal) - 1
                 yield terminal.send(packet, hold=more * terminal.timing.packet)
                 if packet.delivered:
-                    yield from send_back_to_back(terminal, more)
+                    yield from send_back_to_back(terminal, more, pad=True)
                     break
             else:
                 terminal.drop(packet)

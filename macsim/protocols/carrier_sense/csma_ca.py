@@ -1,7 +1,7 @@
 import math
 
 from macsim import Cell, Feedback, Process, Terminal
-from macsim.protocols.options import Bursting, send_back_to_back
+from macsim.protocols.options import Bursting, length_of, send_back_to_back
 
 
 class CsmaCa(Bursting):
@@ -27,7 +27,7 @@ class CsmaCa(Bursting):
             for collisions in self.tries(packet):
                 yield from self._back_off(terminal, collisions)
                 packets = self.burst_size(terminal)
-                if (yield terminal.request(hold=packets * terminal.timing.packet)) is Feedback.SUCCESS:
+                if (yield terminal.request(hold=length_of(terminal, packets))) is Feedback.SUCCESS:
                     yield from send_back_to_back(terminal, packets)
                     if packet.delivered:
                         break
@@ -39,7 +39,7 @@ class CsmaCa(Bursting):
         window = 2 ** min(collisions + 2, 10) if collisions or self.initial_backoff else 0
         while True:
             yield gate.wait(-math.inf)  # the next round's start, since only whole rounds count
-            yield gate.wait(gate.level + terminal.random.randint(0, window))
+            yield gate.wait(gate.level + terminal.random.randrange(window + 1))
             if terminal.silent_until == terminal.now:
                 return
             yield terminal.wait(terminal.silent_until - terminal.now)

@@ -1,10 +1,10 @@
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 from simpy import Event
 
 from macsim import Field, Process, Terminal, Timing
-from macsim.protocols.options import Bursting
+from macsim.protocols.options import Bursting, length_of
 
 
 class Dcf(Bursting):
@@ -30,6 +30,9 @@ class Dcf(Bursting):
             raise ValueError("dcf needs a physical layer: add `phy: {standard: 802.11a, data_rate: 6 Mbps}`")
         if timing.propagation >= timing.backoff_slot:
             raise ValueError("dcf needs a propagation delay shorter than the backoff slot")
+
+    def listens_when(self) -> Literal["holding"]:
+        return "holding"
 
     def run(self, terminal: Terminal) -> Process:
         while True:
@@ -58,11 +61,12 @@ class Dcf(Bursting):
     def _transmit(self, terminal: Terminal) -> Process:
         timing = terminal.timing
         packets = self.burst_size(terminal)
-        each = timing.packet + 2 * timing.propagation
-        if self.rts_cts and not (yield terminal.handshake(packets * each - timing.sifs)):
+        left = length_of(terminal, packets) + packets * 2 * timing.propagation
+        if self.rts_cts and not (yield terminal.handshake(left - timing.sifs)):
             return
         for more in reversed(range(packets)):
-            if not (yield terminal.exchange(terminal.queue[0], hold=more * each)):
+            left -= terminal.queue[0].length + 2 * timing.propagation
+            if not (yield terminal.exchange(terminal.queue[0], hold=left)):
                 return
             if more:
                 yield terminal.wait(timing.sifs)

@@ -20,6 +20,8 @@ class Contention:
         self._splitter = splitter
         self._rounds = cell.new_gate()
         self._last_won: Turn | None = None
+        # A winner has drowned other requests. They go again, or the far terminals would never be heard.
+        self._repeating = False
 
     def lead(self) -> Generator[Event, Any, list[Turn]]:
         """The receiver's part. Gives the turns that were won, in order."""
@@ -31,10 +33,15 @@ class Contention:
             rounds.level = splitter.level
             rounds.open()
             feedback = yield cell.hear_requests()
-            splitter.hear(feedback)
-            self._last_won = Turn(cell) if feedback is SUCCESS else None
-            if self._last_won:
+            self._last_won, self._repeating = None, False
+            while feedback is SUCCESS:
+                self._last_won, self._repeating = Turn(cell), cell.captured
                 turns.append(self._last_won)
+                if not self._repeating:
+                    break
+                feedback = yield cell.hear_requests()
+                self._last_won, self._repeating = None, False
+            splitter.hear(feedback)
         rounds.level = math.inf  # wakes whoever a fault has left behind
         rounds.open()
         if turns:
@@ -57,6 +64,8 @@ class Contention:
             if sent and cell.has_neighbours and terminal.silent_until > terminal.now:
                 break
             feedback = yield terminal.request(sent, cell=cell)
+            while self._repeating and not (sent and feedback is SUCCESS):
+                feedback = yield terminal.request(sent, cell=cell)
             # Turns are called by the round that won them, so a 1 that it alone heard is never called.
             if sent and feedback is SUCCESS and self._last_won:
                 self._last_won.owners += 1

@@ -24,16 +24,16 @@ def transmit(
     sent = failures = 0
     while sent < len(packets) and failures < _MOST_FAILURES:
         if rts_cts and (failures or not sent):
-            hold = (len(packets) - sent) * terminal.timing.packet + finish
+            hold = sum(packet.length for packet in packets[sent:]) + finish
             holding = yield from _get_clearance(terminal, turn, holding, hold)
         packet = packets[sent]
         before = packet.remaining
         if deadline is None:
-            yield terminal.send(packet)
+            yield terminal.send(packet, pad=False)
         else:
             while deadline <= terminal.now:
                 deadline = yield turn.pause()
-            yield terminal.send(packet, limit=deadline - terminal.now)
+            yield terminal.send(packet, limit=deadline - terminal.now, pad=False)
         failures = failures + 1 if packet.remaining == before else 0
         sent += packet.delivered
     unserved += packets[sent:]

@@ -1,3 +1,5 @@
+import math
+
 from macsim import Cell, Feedback, Field, Process, Protocol, Terminal
 
 _TIE_BREAK = 1e-3  # slots by which packets of one instant are told apart
@@ -13,6 +15,7 @@ class Fcfs(Protocol):
     def follow(self, cell: Cell) -> Process:
         gate, length = cell.gate, cell.timing.packet  # packets that arrived by the gate's level send
         resolved = -_TIE_BREAK * cell.timing.slot
+        cell.state = -math.inf, 0  # the window that collided last
         while True:
             if cell.now - resolved <= length and (yield cell.skip_idle()):
                 resolved = cell.now - length

@@ -32,7 +32,7 @@ class Stack(Bursting):
                 more = self.burst_size(terminal) - 1
                 yield terminal.send(packet)
                 if packet.delivered:
-                    yield from send_back_to_back(terminal, more)
+                    yield from send_back_to_back(terminal, more, pad=True)
                     break
             else:
                 terminal.drop(packet)

@@ -34,7 +34,9 @@ def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
         facts=_facts(study),
         notes=_notes(study),
         chapters=chapters,
+        study=study,
         summary=summary(study),
+        groups=summary(groups) if (groups := study.by_group()) else None,
         differences=differences(study),
         styles=line_styles(study.labels),
         flags=FLAGS,
@@ -44,9 +46,11 @@ def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
 
 def _facts(study: StudyView) -> dict[str, str]:
     replications = [case.replications for case in study.cases]
+    channels = [case.channels for case in study.cases]
     warmups = [case.warmup for case in study.cases]
     return {
         "Terminals": span([case.terminals for case in study.cases]),
+        **({"Channels": span(channels)} if max(channels) > 1 else {}),
         "Traffic": listed(distinct(case.traffic for case in study.cases)),
         "Slots per run": span([case.duration for case in study.cases]),
         **({"Of them warm-up": span(warmups)} if any(warmups) else {}),

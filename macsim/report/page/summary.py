@@ -1,30 +1,15 @@
 """The summary table: a row for each case, a column for each metric that has a value."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
-from macsim.report.plots.metrics import DELAY, THROUGHPUT
+from macsim.report.view import metrics
 from macsim.report.view.cases import CaseView, StudyView
+from macsim.report.view.metrics import Metric
 from macsim.report.view.sweep import varied
 from macsim.report.wording import describe, estimate
 
 MOST_ROWS = 400
-
-_COUNTS = ("generated", "delivered", "dropped", "pending")
-_DELAYS = ("delay_mean", "delay_little", "delay_p95", "last_delivery")
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    title: str
-    unit: str = ""
-    factor: Callable[[StudyView, CaseView], float] = lambda *_: 1
-    is_counter: bool = False
-
-    def value(self, case: CaseView, ending: str = "") -> float:
-        return (case.cell if self.is_counter else case.metric)(self.name + ending)
 
 
 @dataclass(frozen=True)
@@ -36,13 +21,13 @@ class SummaryRow:
 
 @dataclass(frozen=True)
 class Table:
-    columns: list[Column]
-    groups: dict[str, list[SummaryRow]]
+    columns: list[Metric]
+    points: dict[str, list[SummaryRow]]
     """The rows of each sweep point."""
 
 
 def summary(study: StudyView) -> Table:
-    columns = [one for one in _columns(study) if any(not math.isnan(one.value(case)) for case in study.cases)]
+    columns = [one for one in _columns(study) if any(not math.isnan(one.mean(study, c)) for c in study.cases)]
     rows = [
         SummaryRow(case, [_cell(study, case, one) for one in columns]) for case in study.cases[:MOST_ROWS]
     ]
@@ -51,35 +36,28 @@ def summary(study: StudyView) -> Table:
 
 def by_point(study: StudyView, rows: list[SummaryRow]) -> dict[str, list[SummaryRow]]:
     keys = varied(study)
-    groups: dict[str, list[SummaryRow]] = {}
+    points: dict[str, list[SummaryRow]] = {}
     for row in rows:
-        groups.setdefault(describe({key: row.case.point[key] for key in keys}), []).append(row)
-    return groups
+        points.setdefault(describe({key: row.case.point[key] for key in keys}), []).append(row)
+    return points
 
 
-def _columns(study: StudyView) -> list[Column]:
-    def time(name: str, title: str) -> Column:
-        return Column(name, title, study.time_unit, StudyView.slot_length)
-
-    known = [
-        *(Column(m.column, m.title, m.unit(study), m.factor) for m in (THROUGHPUT, DELAY)),
-        time("delay_little", "By Little's law"),
-        time("delay_p95", "95th percentile"),
-        *([time("last_delivery", "Last delivery")] if any(case.one_shot for case in study.cases) else []),
-        Column("fairness", "Fairness"),
-        Column("fairness_normalized", "Fairness", "by offered"),
-        Column("reservation_slots", "Reservation", "slots per frame"),
-        *(Column(name, name.capitalize(), "packets") for name in _COUNTS),
-    ]
+def _columns(study: StudyView) -> list[Metric]:
     table = study.results.summary.columns
     counters = (name for name in table if f"{name}_ci" in table and name not in study.headings.values())
-    return [*known, *(Column(name, name, is_counter=True) for name in counters)]
+    columns = [
+        *metrics.in_use(study),
+        *(metrics.LITTLE, metrics.PERCENTILE),
+        *([metrics.LAST_DELIVERY] if any(case.one_shot for case in study.cases) else []),
+        *([metrics.DELIVERY] if any(case.drops for case in study.cases) else []),
+        *(metrics.POWER, metrics.FAIRNESS, metrics.NORMALIZED, metrics.RESERVATION, *metrics.COUNTS),
+        *(metrics.metric_of(study, name) for name in counters),
+    ]
+    return list({(one.title, one.unit(study)): one for one in columns}.values())
 
 
-def _cell(study: StudyView, case: CaseView, column: Column) -> tuple[str, str]:
-    mean, half_width = (column.value(case, ending) * column.factor(study, case) for ending in ("", "_ci"))
-    if column.name in _COUNTS:
-        return estimate(mean, math.nan, digits=0)
-    if case.verdict and column.name in _DELAYS and not column.is_counter and not math.isnan(mean):
-        return f"> {estimate(mean, math.nan)[0]}", ""
-    return estimate(mean, half_width)
+def _cell(study: StudyView, case: CaseView, column: Metric) -> tuple[str, str]:
+    if column in metrics.COUNTS:
+        return estimate(column.mean(study, case), math.nan, digits=0)
+    mean, half_width = estimate(column.mean(study, case), column.half_width(study, case))
+    return f"> {mean}" if mean and column.is_bound(case) else mean, half_width

@@ -1,6 +1,7 @@
-"""Throughput, delay, drops and fairness against the swept key, with theory beside them."""
+"""A metric against the swept key, with theory beside it."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -14,56 +15,12 @@ from macsim.report.drawing.curves import UNSETTLED, Curve, Values, draw_dots, dr
 from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, say_empty
 from macsim.report.drawing.style import RULE
 from macsim.report.view.cases import CaseView, Point, StudyView
+from macsim.report.view.metrics import DELAY, ENERGY, FAIRNESS, Metric
 from macsim.report.view.sweep import Arrangement, PlotAxis, Series, along_axis, sweep_axis
 from macsim.report.view.theory import OVERLAYS, Overlay
 from macsim.report.wording import axis_label, estimate, sentences
 
 _HEADROOM = 1.3  # theory may stretch an axis this far beyond the measurements
-
-
-@dataclass(frozen=True)
-class Metric:
-    name: str
-    column: str
-    title: str
-    meaning: str
-    unit: Callable[[StudyView], str]
-    factor: Callable[[StudyView, CaseView], float]
-    """From the column's unit to `unit`."""
-
-
-THROUGHPUT = Metric(
-    "throughput",
-    "throughput",
-    "Throughput",
-    "How much data got through. Higher is better.",
-    lambda study: "Mb/s" if study.in_mbps else "share of time",
-    lambda study, case: case.timing["data_rate"] / 1e6 if study.in_mbps else 1,
-)
-DELAY = Metric(
-    "delay",
-    "delay_mean",
-    "Mean delay",
-    "From a packet's arrival to the end of its delivery. Lower is better.",
-    lambda study: study.time_unit,
-    StudyView.slot_length,
-)
-DROPPED = Metric(
-    "dropped",
-    "dropped",
-    "Dropped packets",
-    "Packets lost to a full queue or to the retry limit. They count toward no delay. Lower is better.",
-    lambda _: "%",
-    lambda _, case: 100 / (case.metric("generated") or math.nan),
-)
-FAIRNESS = Metric(
-    "fairness",
-    "fairness",
-    "Fairness",
-    "1 when the terminals deliver equally many packets, and 1/N when one of N delivers them all.",
-    lambda _: "Jain's index",
-    lambda *_: 1,
-)
 
 
 @dataclass(frozen=True)
@@ -76,14 +33,14 @@ class _Line:
     is_delay: bool
 
 
-def metric_plot(study: StudyView, metric: Metric) -> Plot:
+def metric_plot(study: StudyView, metric: Metric, prefix: str = "") -> Plot:
     layout, axis = along_axis(study), sweep_axis(study)
     panels = [[_line(study, metric, series, axis.points) for series in panel] for _, panel in layout.panels]
-    if metric is DELAY:
+    if metric.is_delay:
         panels = list(map(_without_false_winners, panels))
     lines = [line for panel in panels for line in panel]
     off_scale = any(line.curve.off_scale.any() for line in lines)
-    grid = _grid(f"{metric.title} ({metric.unit(study)})", layout, axis, lines)
+    grid = _grid(metric.label(study), layout, axis, lines)
     for axes, panel in zip(grid.panels, panels, strict=True):
         _scale(axes, "y" if axis.numeric else "x", metric, lines)
         if axis.numeric:
@@ -108,7 +65,8 @@ def metric_plot(study: StudyView, metric: Metric) -> Plot:
         axis.left_out,
         layout.left_out,
     )
-    return Plot(metric.name, metric.title, caption, grid.figure)
+    name = metric.plot or "metric-" + re.sub(r"\W", "_", metric.column, flags=re.ASCII)
+    return Plot(prefix + name, metric.title, caption, grid.figure)
 
 
 def _grid(label: str, layout: Arrangement, axis: PlotAxis, lines: Sequence[_Line]) -> PanelGrid:
@@ -137,20 +95,20 @@ def _any_unsettled(lines: Sequence[_Line]) -> bool:
 def _line(study: StudyView, metric: Metric, series: Series, points: Sequence[Point]) -> _Line:
     cases = [next((case for case in series.cases if case.lies_at(point)), None) for point in points]
 
-    def each(value: Callable[[CaseView], float]) -> Values:
-        return np.array([value(case) * metric.factor(study, case) if case else math.nan for case in cases])
+    def each(value: Callable[[StudyView, CaseView], float]) -> Values:
+        return np.array([value(study, case) if case else math.nan for case in cases])
+
+    def predicted(overlay: Overlay) -> Values:
+        return each(lambda study, case: overlay.value(case) * metric.factor(study, case))
 
     unsettled = np.array([bool(case and case.verdict) for case in cases])
-    means = each(lambda case: case.least_delay if metric is DELAY else case.metric(metric.column))
-    half_widths = each(lambda case: case.metric(f"{metric.column}_ci"))
-    unbounded = np.array([metric is DELAY and bool(case and case.overloaded) for case in cases])
-    if metric is DELAY:
-        half_widths[unsettled] = math.nan  # they would be round a wrong value
+    means, half_widths = each(metric.at_least), each(metric.half_width)
+    unbounded = np.array([metric.is_delay and bool(case and case.overloaded) for case in cases])
     curve = Curve(series.style, np.where(unbounded, math.nan, means), half_widths, unsettled, unbounded)
     asked = (OVERLAYS[name] for name in study.manifest["overlay"])
-    theory = {overlay: each(overlay.value) for overlay in asked if overlay.column == metric.column}
+    theory = {overlay: predicted(overlay) for overlay in asked if overlay.column == metric.column}
     drawn = {overlay: values for overlay, values in theory.items() if np.isfinite(values).any()}
-    return _Line(series.name, curve, drawn, metric is DELAY)
+    return _Line(series.name, curve, drawn, metric.is_delay)
 
 
 def _without_false_winners(panel: list[_Line]) -> list[_Line]:
@@ -172,8 +130,10 @@ def _scale(axes: Axes, side: scales.Side, metric: Metric, lines: Sequence[_Line]
     reach = _HEADROOM * max(means, default=0)
     shown = [*means, *(min(value, reach) for value in (top, *theory))]
     room = 0.12 * any(line.curve.off_scale.any() for line in lines)
-    if metric is DELAY and scales.wide_range(means):
-        scales.logarithmic(axes, side, [*shown, max(shown) * (max(shown) / min(means)) ** room])
+    if (metric.is_delay or metric is ENERGY) and scales.wide_range(means):
+        scales.logarithmic(axes, side, [*shown, max(shown) * (max(shown) / min(filter(None, means))) ** room])
+    elif min(means, default=0) < 0:
+        scales.linear(axes, side, 1.3 * min(means), 1.06 * max(0, *shown))
     else:
         scales.from_zero(
             axes, side, [1] if metric is FAIRNESS else [*shown, max(shown, default=0) * (1 + room)]

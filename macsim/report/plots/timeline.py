@@ -24,6 +24,7 @@ _KINDS = {
 }
 _OUTCOMES = {
     "collided": Use("collided", COLLISION.colour, COLLISION.ink),
+    "recovered": Use("collided, then recovered", "#44aa99"),
     "lost": Use("lost", "#444444", ink="white"),
     "0": Use("heard 0", "white"),
     "1": Use("heard 1", "#dddddd"),
@@ -124,6 +125,8 @@ def _caption(study: StudyView, excerpt: Excerpt) -> str:
     return sentences(
         gist,
         *(explanation for kind, explanation in _EXPLANATIONS.items() if kind in kinds),
-        f"From {source}.",
+        any(row.outcome == "recovered" for row in excerpt.rows)
+        and "A recovered frame was decoded later, once the receiver had cancelled the others in its slot.",
+        f"From {source}." if excerpt.channel is None else f"From {source}, channel {excerpt.channel}.",
         len(study.labels) > _MOST_TIMELINES and f"Only the first {_MOST_TIMELINES} protocols get a timeline.",
     )

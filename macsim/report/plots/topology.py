@@ -34,7 +34,7 @@ _LEGEND: list[LegendEntry] = [
 def topology_plot(study: StudyView) -> list[Plot]:
     """One plot, or none if everyone hears everyone."""
     sampled = [(title, panel[0].cases[0].topology) for title, panel in samples(study).panels]
-    panels = [(title, topology) for title, topology in sampled if topology]
+    panels = [(title, topology) for title, topology in sampled if topology and topology["links"]]
     if not panels:
         return []
     if len(distinct(topology for _, topology in sampled)) == 1:
@@ -58,7 +58,7 @@ def topology_plot(study: StudyView) -> list[Plot]:
 def _places(topology: Mapping[str, Any]) -> Values:
     """Where the nodes are, or else a circle, cell by cell, on which no link hides another."""
     if topology["positions"]:
-        return np.array(topology["positions"], float)
+        return np.array(topology["positions"], float)[:, :2]
     cells = [*topology["receiver_of"], *range(topology["receivers"])]
     angles = 2 * math.pi * np.argsort(np.argsort(cells, kind="stable")) / len(cells)
     return np.column_stack([-np.cos(angles), np.sin(angles)])

@@ -1,14 +1,16 @@
 """A study as the report sees it: cases, each a protocol at a sweep point, with their rows of the tables."""
 
+import copy
 import math
-from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from macsim.report.wording import Quantity
 from macsim.study.results import Results, built_in_headings, verdicts
+from macsim.study.statistics import estimate
 
 Point = Mapping[str, Any]
 
@@ -36,6 +38,11 @@ class CaseView:
     summary: Mapping[str, Any]
     """Its row of the summary."""
     headings: Mapping[str, str]
+    offered_load: float | None = None
+    is_plain: bool = True
+    """Whether it has one channel, one group, one size and the collision rule, as most theory assumes."""
+    channels: int = 1
+    groups: Sequence[Mapping[str, Any]] = ()
 
     def metric(self, name: str) -> float:
         """A built-in metric's mean, or its half-width if the name ends in `_ci`. NaN if there is none."""
@@ -43,7 +50,8 @@ class CaseView:
         return self.cell(self.headings.get(metric, "?") + name.removeprefix(metric))
 
     def cell(self, heading: str) -> float:
-        return float(self.summary.get(heading, math.nan))
+        value = self.summary.get(heading)
+        return math.nan if value is None else float(value)
 
     def lies_at(self, point: Point) -> bool:
         return point.items() <= self.point.items()
@@ -68,7 +76,7 @@ class CaseView:
 
     @property
     def saturated(self) -> bool:
-        return self.traffic == "saturated"
+        return self.traffic in ("saturated", "at-will")
 
     @property
     def one_shot(self) -> bool:
@@ -89,6 +97,15 @@ class StudyView:
         self.in_mbps = all(case.timing["data_rate"] for case in self.cases)
         self.time_unit = "ms" if self.in_ms else "slots"
 
+    def by_group(self) -> "StudyView | None":
+        """The study with a case for each protocol and group, if it has several groups."""
+        if len(self.cases[0].groups) < 2:
+            return None
+        view = copy.copy(self)
+        view.cases = [self._of_group(case, group) for case in self.cases for group in case.groups]
+        view.labels = distinct(case.label for case in view.cases)
+        return view
+
     def slot_length(self, case: CaseView) -> float:
         """In `time_unit`."""
         return float(case.timing["slot_seconds"] * 1e3) if self.in_ms else 1.0
@@ -105,6 +122,17 @@ class StudyView:
             cells = [cell for cell in table[key].unique() if _spelling(cell) == wanted]
             table = table[table[key].isin(cells)]
         return table
+
+    def _of_group(self, case: CaseView, group: Mapping[str, Any]) -> CaseView:
+        runs = self.rows(self.results.groups, case)
+        runs = runs[runs["group"] == group["name"]]
+        summary: dict[str, float | None] = {"replications": len(runs)}
+        for heading in runs.columns[runs.columns.get_loc("group") + 1 :]:
+            found = estimate(runs[heading])
+            summary |= {heading: found.mean, f"{heading}_ci": found.half_width}
+        label = f"{group['name']}, {case.label}" if len(self.labels) > 1 else group["name"]
+        own = {name: group[name] for name in group.keys() & CaseView.__annotations__}
+        return replace(case, **own, label=label, summary=summary)
 
     def _case(self, listed: Mapping[str, Any], row: Mapping[str, Any], verdict: str | None) -> CaseView:
         written = {key: Quantity(*amount) for key, amount in listed.get("as_written", {}).items()}

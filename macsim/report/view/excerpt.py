@@ -60,6 +60,8 @@ class Excerpt:
     end: float
     rows: list[ChannelRow]
     """All that is on the air between `start` and `end`."""
+    channel: int | None
+    """Which, if there are several."""
 
 
 def excerpts(study: StudyView, labels: Sequence[str]) -> list[Excerpt]:
@@ -92,8 +94,16 @@ def _pieces(study: StudyView) -> Iterator[tuple[CaseView, int, pd.DataFrame]]:
 
 
 def _best_of(case: CaseView, replication: int, piece: pd.DataFrame) -> Excerpt | None:
+    channel = int(piece["channel"].mode()[0]) if case.channels > 1 else None  # the busiest
+    piece = piece if channel is None else piece[piece["channel"] == channel]
     columns = piece[list(ChannelRow._fields)].fillna({"terminal": -1}).astype({"terminal": int})
     rows = sorted(map(ChannelRow._make, columns.itertuples(index=False)))
+    recovered = {(row.start, row.terminal) for row in rows if row.kind == "recovery"}
+    rows = [
+        row._replace(outcome="recovered") if (row.start, row.terminal) in recovered else row
+        for row in rows
+        if row.kind != "recovery"
+    ]
     frames = [row for row in rows if row.kind != "feedback"]
     if not frames:
         return None
@@ -101,7 +111,7 @@ def _best_of(case: CaseView, replication: int, piece: pd.DataFrame) -> Excerpt |
     episode = _best_episode(frames, longest)
     start, end = episode.frames[0].start, max(frame.end for frame in episode.frames)
     on_air = [row for row in rows if row.end > start and row.start < end]
-    return Excerpt(case, replication, episode, start, end, on_air)
+    return Excerpt(case, replication, episode, start, end, on_air, channel)
 
 
 def _best_episode(frames: list[ChannelRow], longest: float) -> Episode:
@@ -126,7 +136,7 @@ def _episode(frames: list[ChannelRow], closing: str, longest: float) -> Episode:
         episode.frames.append(frame)
         if contending:
             episode.contenders.add(frame.terminal)
-            episode.collided |= frame.outcome == "collided"
+            episode.collided |= frame.outcome in ("collided", "recovered")
             contending = not _is_good(frame, "data")
         if _is_good(frame, closing) and frame.terminal in episode.contenders.difference(episode.served):
             episode.served.append(frame.terminal)
@@ -134,4 +144,4 @@ def _episode(frames: list[ChannelRow], closing: str, longest: float) -> Episode:
 
 
 def _is_good(frame: ChannelRow, kind: str) -> bool:
-    return frame.kind == kind and frame.outcome == "ok"
+    return frame.kind == kind and frame.outcome in ("ok", "recovered")

@@ -11,14 +11,14 @@ from macsim.report.view.cases import CaseView
 
 def offered_load(case: CaseView) -> float:
     """The throughput if every packet got through."""
-    if case.rate is None:
-        return math.nan
+    if case.groups or case.rate is None:  # the first release listed neither groups nor their load
+        return math.nan if case.offered_load is None else case.offered_load
     return float(case.rate * case.timing["payload"] / case.timing["slot"])
 
 
 def perfect_scheduling(case: CaseView) -> float:
     """The mean delay, in slots, of one M/D/1 queue that is served in slots one packet long."""
-    one_queue = case.topology is None or case.topology["receivers"] == 1
+    one_queue = case.is_plain and (case.topology is None or case.topology["receivers"] == 1)
     if case.rate is None or case.traffic != "poisson" or case.queue_limit or not one_queue:
         return math.nan
     length = case.timing["packet"] / case.timing["slot"]
@@ -73,16 +73,16 @@ OVERLAYS = {
         "delay_mean",
         perfect_scheduling,
         LineStyle(INK, "", (1, 2)),
-        "Poisson traffic below the channel's capacity, one receiver and no queue limit",
+        "Poisson traffic below the channel's capacity, no queue limit, and one receiver, channel and size",
         "Slotted M/D/1 is perfect scheduling in slots one packet long; finer slots can beat it.",
     ),
 }
 
 
 def _all_hear_each_other(case: CaseView) -> bool:
-    if case.topology is None:
-        return True
-    links = {frozenset(link) for link in case.topology["links"]}
+    if case.topology is None or not case.is_plain:
+        return case.is_plain
+    links = {frozenset(link) for link in case.topology["links"] or ()}
     return case.topology["receivers"] == 1 and len(links) == math.comb(case.terminals + 1, 2)
 
 

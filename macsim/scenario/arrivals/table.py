@@ -51,6 +51,7 @@ class Columns:
     """The first row of data."""
     time: int
     terminal: int | None
+    size: int | None
     guessed: bool
     """Whether the columns were taken by position, under headings that mean nothing to us."""
 
@@ -95,7 +96,9 @@ def _split(line: str, separator: str) -> list[str]:
     return line.split(separator)
 
 
-def find_columns(lines: Sequence[str], time_column: str | None, terminal_column: str | None) -> Columns:
+def find_columns(
+    lines: Sequence[str], time_column: str | None, terminal_column: str | None, size_column: str | None
+) -> Columns:
     samples = {separator: list(islice(rows(lines, separator), _SAMPLE)) for separator in _SEPARATORS}
     if not samples[_BLANKS]:
         raise RowError(1, "the file is empty")
@@ -108,18 +111,21 @@ def find_columns(lines: Sequence[str], time_column: str | None, terminal_column:
         terminal = None
         if not spread:
             terminal = _column("terminal_column", terminal_column, headings, width, _TERMINAL_HEADING)
+        size = _column("size_column", size_column, headings, width, _TIME_HEADING) if size_column else None
         guessed = time is None and header is not None
         if time is None:
-            time = _time_by_position(first, terminal)
+            time = _time_by_position(first, terminal, size)
         if terminal is None and not spread and (guessed or not header):
-            terminal = _terminal_by_position(first, time)
+            terminal = _terminal_by_position(first, time, size)
         if time == terminal:
             raise ValueError(f"column {time + 1} cannot hold both the time and the terminal")
+        if size is not None and size in (time, terminal):
+            raise ValueError(f"column {size + 1} cannot hold the size as well")
     except ValueError as error:
         raise RowError(line, str(error)) from None
-    if not (header or time_column or terminal_column) and separator == ",":
+    if not (header or time_column or terminal_column or size_column) and separator == ",":
         _refuse_lone_decimals(lines, first)
-    return Columns(separator, header, first, time, terminal, guessed)
+    return Columns(separator, header, first, time, terminal, size, guessed)
 
 
 def _by_heading(samples: dict[str, list[Row]], time_column: str | None) -> _Start | None:
@@ -206,18 +212,19 @@ def _column(
     return found[0] if found else None
 
 
-def _time_by_position(first: Row, terminal: int | None) -> int:
-    others = [column for column in range(len(first.cells)) if column != terminal]
+def _time_by_position(first: Row, terminal: int | None, size: int | None) -> int:
+    others = [column for column in range(len(first.cells)) if column not in (terminal, size)]
     times = [column for column in others if has_time(first, column)]
     if len(times) == 1 or (0 < len(others) == len(first.cells) <= 2):
         return (times or others)[0]
     raise ValueError(_ask_for("time", first))
 
 
-def _terminal_by_position(first: Row, time: int) -> int | None:
-    if len(first.cells) > 2:
+def _terminal_by_position(first: Row, time: int, size: int | None) -> int | None:
+    others = [column for column in range(len(first.cells)) if column not in (time, size)]
+    if len(others) > 1:
         raise ValueError(_ask_for("terminal", first))
-    return 1 - time if len(first.cells) == 2 else None
+    return others[0] if others else None
 
 
 def _ask_for(what: str, first: Row) -> str:

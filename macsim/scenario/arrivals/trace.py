@@ -11,13 +11,14 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from macsim.network.traffic import Replay
 from macsim.scenario.arrivals.table import Columns, Row, RowError, find_columns, has_time, is_comment, rows
 from macsim.scenario.arrivals.times import NANOSECONDS, TimeReader
 from macsim.scenario.reading.files import MEGABYTE, read_text
 from macsim.scenario.reading.spelling import quoted
-from macsim.scenario.reading.units import SECONDS
+from macsim.scenario.reading.units import SECONDS, number
 
 MAX_BYTES = 200 * MEGABYTE
 
@@ -32,31 +33,38 @@ class ArrivalTrace:
     sources: int
     """How many terminals it names."""
     notices: tuple[str, ...]
+    sizes: NDArray[np.float64] | None
+    """Each arrival's, if a column was named for them."""
 
 
 def read_trace(
-    file: Path, time_column: str | None, terminal_column: str | None, slot_seconds: float
+    file: Path,
+    time_column: str | None,
+    terminal_column: str | None,
+    slot_seconds: float,
+    size_column: str | None = None,
 ) -> ArrivalTrace:
     """Raises ValueError with the file, the line and the cause."""
     lines = read_text(file, MAX_BYTES).split("\n")
     reader = TimeReader()
     try:
-        columns = find_columns(lines, time_column, terminal_column)
+        columns = find_columns(lines, time_column, terminal_column, size_column)
         by_source, skipped = _arrivals(lines, columns, reader)
     except RowError as error:
         raise ValueError(f"{file}:{error.line}: {error}") from None
 
     # Ties are broken by later arrivals, so neither the names nor the order of rows can matter.
     sources = sorted(map(sorted, by_source))
-    start = sources[0][0]
+    start = sources[0][0][0]
     unit = "s" if reader.has_dates else columns.unit or _epoch_unit(start)
     slot = Decimal(str(slot_seconds))
     seconds = SECONDS.get(unit, slot)
-    times = np.fromiter(((time - start) * seconds for time in chain.from_iterable(sources)), np.float64)
+    times = np.fromiter(((time - start) * seconds for time, _ in chain.from_iterable(sources)), np.float64)
     times /= float(slot * NANOSECONDS)
     terminals = np.repeat(np.arange(len(sources), dtype=np.int64), list(map(len, sources)))
     order = np.lexsort((terminals, times))
     times, terminals = times[order], terminals[order]
+    sizes = np.array([size for _, size in chain.from_iterable(sources)])[order] if size_column else None
     times.flags.writeable = terminals.flags.writeable = False
 
     notices = list(_column_notices(columns, terminal_column))
@@ -68,23 +76,27 @@ def read_trace(
     if start and not reader.has_dates and start * seconds < _EPOCH_SECONDS * NANOSECONDS:
         notices.append(f"time is counted from the first arrival, at {start / NANOSECONDS:g} {unit}.")
     if columns.terminal is None:
-        return ArrivalTrace(Replay(times), 0, tuple(notices))
-    return ArrivalTrace(Replay(times, terminals), len(sources), tuple(notices))
+        return ArrivalTrace(Replay(times), 0, tuple(notices), sizes)
+    return ArrivalTrace(Replay(times, terminals), len(sources), tuple(notices), sizes)
 
 
 def _column_notices(columns: Columns, terminal_column: str | None) -> Iterator[str]:
     if columns.header and columns.guessed:
         heading = quoted(columns.header.cells[columns.time])
         yield f"the column {heading} is taken for the time; see `time_column`."
-    if columns.terminal is None and len(columns.first.cells) > 1 and not terminal_column:
+    if (
+        columns.terminal is None
+        and len(columns.first.cells) > 1 + (columns.size is not None)
+        and not terminal_column
+    ):
         yield "no heading names the terminals, so packets are spread at random; see `terminal_column`."
 
 
 def _arrivals(
     lines: Sequence[str], columns: Columns, reader: TimeReader
-) -> tuple[list[list[int]], list[int]]:
-    """The times of each source, and the lines that hold no arrival."""
-    by_source: dict[str, list[int]] = defaultdict(list)
+) -> tuple[list[list[tuple[int, float]]], list[int]]:
+    """The times and sizes of each source, and the lines that hold no arrival."""
+    by_source: dict[str, list[tuple[int, float]]] = defaultdict(list)
     source_of = cache(_source)
     skipped = []
     header = columns.header or Row(0, [])
@@ -99,11 +111,12 @@ def _arrivals(
             columns.check_width(row)
             time = reader.read(_cell(row, columns.time, "time"))
             source = "" if columns.terminal is None else source_of(_cell(row, columns.terminal, "terminal"))
+            size = 0 if columns.size is None else _size(_cell(row, columns.size, "size"))
         except ValueError as error:
             if row.line > columns.first.line and lines[row.line - 2].count('"') % 2:
                 raise RowError(row.line - 1, "a quoted cell runs on into the next line") from None
             raise RowError(row.line, str(error)) from None
-        by_source[source].append(time)
+        by_source[source].append((time, size))
     if not by_source:
         raise RowError(columns.first.line, "found no arrivals")
     if reader.may_have_thousands and columns.separator != ";":  # semicolons go with decimal commas
@@ -117,15 +130,22 @@ def _cell(row: Row, column: int, what: str) -> str:
     return row.cells[column]
 
 
+def _size(cell: str) -> float:
+    size = number(cell)
+    if size <= 0:
+        raise ValueError(f"a size must be above 0, not {quoted(cell)}")
+    return size
+
+
 def _source(cell: str) -> str:
     """One name for the ways in which a terminal is written: 7 and 07.0, AA-BB-... and aa:bb:..."""
     name = unicodedata.normalize("NFC", cell).casefold()
     if _MAC_ADDRESS.fullmatch(name):
         return re.sub(r"\W", "", name)
-    number = re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", name)
-    if number and number[2]:
+    numeral = re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", name)
+    if numeral and numeral[2]:
         raise ValueError(f"{quoted(cell)} is no terminal; check `time_column` and `terminal_column`")
-    return number[1] if number else name
+    return numeral[1] if numeral else name
 
 
 def _epoch_unit(start: int) -> str:

@@ -2,17 +2,45 @@
 
 from typing import Annotated, Literal
 
+from pydantic import Field
+
 from macsim.network.faults import Faults
+from macsim.network.radio.links import PathLoss
 from macsim.network.timing import Timing, with_channel
 from macsim.network.topology import Topology
 from macsim.scenario.keys.phy import check_ticks
 from macsim.scenario.keys.section import Section
-from macsim.scenario.keys.values import Length, PositiveLength, Probability, or_word, spelt
+from macsim.scenario.keys.values import (
+    Amount,
+    Decibels,
+    Length,
+    Metres,
+    PositiveLength,
+    Probability,
+    or_word,
+    spelt,
+)
 from macsim.scenario.reading.problems import Problem
 
 
+class PathLossKeys(Section):
+    """The loss at a distance d is loss + 10 × exponent × log10(d / at), and the shadowing."""
+
+    loss: Decibels
+    """At the reference distance, such as 40 dB."""
+    at: Metres = 1
+    """The reference distance, in metres."""
+    exponent: Annotated[Amount, Field(le=20)]
+    """2 in free space, and up to about 4 among buildings."""
+    shadowing: Annotated[Decibels, Field(ge=0, le=100)] = 0
+    """The standard deviation of a normal loss, drawn for each pair of nodes and replication."""
+
+    def build(self) -> PathLoss:
+        return PathLoss(self.loss, self.at, self.exponent, self.shadowing)
+
+
 class Channel(Section):
-    """Faults, delay, and the length of a reservation round by its outcome."""
+    """Faults, delay, signal strength, and the length of a reservation round by its outcome."""
 
     feedback_error: Probability = 0
     """The chance that a 0, 1 or e is taken for one of the other two."""
@@ -28,6 +56,9 @@ class Channel(Section):
     """The length of a round in which one terminal sends."""
     collision_slots: PositiveLength = 1
     """The length of a round in which several send."""
+    fading: Annotated[Literal["none", "rayleigh"], spelt("fading", ("none", "rayleigh"))] = "none"
+    """Under `rayleigh`, a frame's power at each listener is multiplied by a unit exponential."""
+    path_loss: PathLossKeys | None = None
 
     def faults(self) -> Faults:
         return Faults(self.feedback_error, self.feedback_scope == "terminal", self.packet_loss)
@@ -45,7 +76,7 @@ class Channel(Section):
 def _backoff_slots(timing: Timing, topology: Topology | None) -> float:
     if timing.data_rate is None:
         raise Problem("`backoff` needs `phy`, which gives a backoff slot its length", "idle_slots")
-    if topology:
+    if topology and topology.hears:
         everyone = frozenset(range(topology.terminals))
         for terminal in range(topology.terminals):
             if unheard := everyone - topology.hears[terminal]:

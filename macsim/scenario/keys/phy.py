@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
+from macsim.network.sizes import Size
 from macsim.network.timing import OFDM_RATES, Timing, abstract, custom_phy, ofdm_phy
 from macsim.scenario.keys.section import Section, as_written, one_of
 from macsim.scenario.keys.values import Bytes, Gap, Megabits, OrText, PositiveAmount, Seconds
@@ -90,13 +91,25 @@ class Durations(Section):
         check_ticks(self.packet_slots, abstract(), "packet_slots")
         return abstract(self.packet_slots, self.slot)
 
+    def size(self, amount: float) -> Size:
+        """That of a packet of so many slots, or so many bytes with a physical layer."""
+        if self.phy is None:
+            check_ticks(amount, abstract())
+            return Size(abstract().ticks(amount), abstract().ticks(amount))
+        if isinstance(self.phy, Ofdm):
+            if not (1 <= amount <= _MAX_OFDM_PAYLOAD and amount % 1 == 0):
+                raise ValueError(f"802.11a carries 1 to {_MAX_OFDM_PAYLOAD} whole bytes, not {amount:g}")
+            return Size(ofdm_phy(int(self.phy.data_rate), int(amount)).packet, round(8 * amount))
+        longer = 8 * (amount - self.phy.payload) / self.phy.data_rate * 1000  # in ticks of 1 ns
+        return Size(self.timing().packet + round(longer), round(8 * amount))
+
     def scale(self) -> Scale:
         return Scale(self.timing().slot_seconds, self.phy.payload if self.phy else None)
 
 
-def check_ticks(slots: float, timing: Timing, key: str) -> None:
+def check_ticks(slots: float, timing: Timing, *key: str) -> None:
     """Refuse a length that the clock cannot count."""
     if slots * timing.slot >= MAX_TICKS:
-        raise Problem(f"is over the clock's limit of {MAX_TICKS / timing.slot:.3g} slots (2^62 ticks)", key)
+        raise Problem(f"is over the clock's limit of {MAX_TICKS / timing.slot:.3g} slots (2^62 ticks)", *key)
     if slots * timing.slot < 1:
-        raise Problem(f"is shorter than one tick of the clock, {1 / timing.slot:.3g} slots", key)
+        raise Problem(f"is shorter than one tick of the clock, {1 / timing.slot:.3g} slots", *key)

@@ -1,17 +1,27 @@
 """The key `protocols`: each entry's class, label and options."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from macsim.network.setup import Setup
+from pydantic import BaseModel, WithJsonSchema
+
+from macsim.network.radio.reception import Reception
+from macsim.network.setup import Group, Setup
 from macsim.protocols.base import Protocol
+from macsim.protocols.registry import BUILT_IN
 from macsim.scenario.keys.section import refuse_unknown
-from macsim.scenario.plugins.lookup import as_protocol, built_in_name, find_protocol, registered_name
+from macsim.scenario.plugins.lookup import (
+    as_protocol,
+    built_in_name,
+    find_protocol,
+    find_reception,
+    registered_name,
+)
 from macsim.scenario.plugins.plugin_file import describe_failure
-from macsim.scenario.plugins.protocol_spec import OptionFile, ProtocolSpec, option_names, validate
+from macsim.scenario.plugins.spec import OptionFile, PluginSpec, option_names, validate
 from macsim.scenario.reading.document import Document
 from macsim.scenario.reading.problems import Problem, under
 from macsim.scenario.reading.spelling import match, nearest, quoted
@@ -20,17 +30,38 @@ from macsim.scenario.reading.units import NUMBER, Scale, fraction
 OWN_KEYS = ("name", "label")
 _MAX_LABEL = 100
 
+_NAME_SCHEMA = {"type": "string", "examples": list(BUILT_IN)}
+_OPTIONS_SCHEMA = {
+    "type": "object",
+    "properties": {"name": _NAME_SCHEMA, "label": {"type": ["string", "number", "boolean"]}},
+    "required": ["name"],
+}
+Entry = Annotated[Any, WithJsonSchema({"anyOf": [_NAME_SCHEMA, _OPTIONS_SCHEMA]})]
+
 
 def in_full(document: Document) -> Document:
     """The document with every protocol as {name: ..., label: ..., option: ...}."""
-    entries = document.data.get("protocols")
-    if not entries:
+    entries, groups = document.data.get("protocols") or [], document.data.get("groups")
+    own = {number: groups[number].get("protocol") for number in group_names(document)}
+    if not entries and not (own and all(own.values())):
         raise Problem("list at least one, as in `protocols: [reservation]`", "protocols")
     full = []
     for index, entry in enumerate(entries if isinstance(entries, list) else [entries]):
         with under("protocols", index):
             full.append(_in_full(entry))
-    return replace(document, data=document.data | {"protocols": full})
+    for number, entry in own.items():
+        with under("groups", number, "protocol"):
+            document = (
+                document.rewritten(("groups", number, "protocol"), _in_full(entry)) if entry else document
+            )
+    return document.rewritten(("protocols",), full)
+
+
+def group_names(document: Document) -> dict[int, str]:
+    """By their places, as far as `groups` is well formed. The rest is refused later."""
+    groups = document.data.get("groups")
+    listed = enumerate(groups if isinstance(groups, list) else ())
+    return {number: str(group.get("name")) for number, group in listed if isinstance(group, dict)}
 
 
 def labels(document: Document) -> list[str]:
@@ -52,32 +83,48 @@ def class_of(entry: dict[str, Any], folder: Path) -> type[Protocol]:
         return find_protocol(name, folder) if isinstance(name, str) else as_protocol(name)
 
 
+def reception_entry(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A plug-in's rule of reception, in the form of a protocol's entry."""
+    model, options = keys["model"], {key: value for key, value in keys.items() if key != "model"}
+    if isinstance(model, Reception):
+        options = _options_set(model) | options
+        model = type(model)
+    kind = find_reception(model, folder)
+    return {"name": kind, "label": kind.__name__} | options
+
+
 def read_entry(
-    entry: dict[str, Any],
-    kind: type[Protocol],
-    setup: Setup,
-    scale: Scale,
-    read_file: Callable[[Path], OptionFile],
-) -> ProtocolSpec:
-    """Check an entry's options, and that the protocol can work in this setup."""
+    entry: dict[str, Any], kind: type[BaseModel], scale: Scale, read_file: Callable[[Path], OptionFile]
+) -> tuple[PluginSpec, Any]:
+    """Check an entry's options. Gives it packed, and built."""
     written = _written_options(entry, kind)
-    protocol = _as_user_code(kind, lambda: validate(kind, written, scale))
-    files = _option_files(protocol, read_file)
+    built = _as_user_code(kind, lambda: validate(kind, written, scale))
+    files = _option_files(built, read_file)
     name = built_in_name(kind) or entry["name"]
-    spec = ProtocolSpec.pack(
-        name if isinstance(name, str) else kind.__name__, protocol, written, scale, files
-    )
+    spec = PluginSpec.pack(name if isinstance(name, str) else kind.__name__, built, written, scale, files)
+    return spec, built.model_copy(update={option: file.path for option, file in files.items()})
+
+
+def check_fit(label: str, protocol: Protocol, setup: Setup, groups: Sequence[Group]) -> None:
+    """Ask a protocol whether it can work in the largest cell, with the packets of these groups."""
     any_cell = setup.placement and not setup.placement.receiver_of  # a draw may put all in one
-    largest_cell = setup.terminals if any_cell else max(map(len, setup.members))
-    located = protocol.model_copy(update={option: file.path for option, file in files.items()})
+    cells = [range(setup.terminals)] if any_cell else setup.members
     try:
-        _as_user_code(kind, lambda: located.check(largest_cell, setup.timing))
+        channels = 1 if _as_user_code(type(protocol), protocol.picks_channels) else setup.channels
+        sizes = [len(cell) for cell in cells]
+        if channels > 1:
+            sizes = [size for cell in cells for size in Counter(one % channels for one in cell).values()]
+        _as_user_code(type(protocol), lambda: protocol.check(max(sizes), setup.timing_of(groups)))
     except ValueError as error:
-        raise Problem(str(error), entry["label"]) from None
-    return spec
+        raise Problem(str(error), label) from None
 
 
-def _written_options(entry: dict[str, Any], kind: type[Protocol]) -> dict[str, Any]:
+def _options_set(built: BaseModel) -> dict[str, Any]:
+    options = option_names(type(built)).items()
+    return {option: getattr(built, name) for option, name in options if name in built.model_fields_set}
+
+
+def _written_options(entry: dict[str, Any], kind: type[BaseModel]) -> dict[str, Any]:
     attributes = option_names(kind)
     written = {key: value for key, value in entry.items() if key not in OWN_KEYS}
     refuse_unknown(f"{entry['label']} option", written, [*attributes, *OWN_KEYS])
@@ -103,7 +150,7 @@ def _respelt(value: Any, annotation: Any) -> Any:
     return fraction(value) if numeric and NUMBER.fullmatch(value.removesuffix("%").strip()) else value
 
 
-def _option_files(protocol: Protocol, read_file: Callable[[Path], OptionFile]) -> dict[str, OptionFile]:
+def _option_files(protocol: BaseModel, read_file: Callable[[Path], OptionFile]) -> dict[str, OptionFile]:
     files = {}
     for option, value in protocol:
         if isinstance(value, Path):
@@ -122,12 +169,7 @@ def _in_full(entry: Any) -> dict[str, Any]:
     if name is None:
         raise Problem(f"expected a `name`, as in {{name: slotted-aloha, p: 0.2}}, in {quoted(entry)}")
     if isinstance(name, Protocol):
-        given = {
-            option: getattr(name, attribute)
-            for option, attribute in option_names(type(name)).items()
-            if attribute in name.model_fields_set
-        }
-        entry, name = given | entry, type(name)
+        entry, name = _options_set(name) | entry, type(name)
     with under("name"):
         if isinstance(name, str):
             name = registered_name(name) or name
@@ -155,7 +197,7 @@ def _words(annotation: Any) -> list[str]:
     return [member for member in _members(annotation) if isinstance(member, str)]
 
 
-def _as_user_code(kind: type[Protocol], call: Callable[[], Any]) -> Any:
+def _as_user_code(kind: type, call: Callable[[], Any]) -> Any:
     """A bug in a plug-in's validators or `check` is bad input too, and points at its own line."""
     try:
         return call()

@@ -57,14 +57,16 @@ def as_written(default: object) -> Any:
 
 def one_of(key: str, sections: Mapping[str, type[Section]], default: str | None = None) -> WrapValidator:
     """Pick a section by its `key`. The name alone stands for the section with no other keys."""
+    return WrapValidator(lambda value, _, info: pick_section(key, sections, default, value, info))
 
-    def pick(value: Any, _: object, info: ValidationInfo) -> Section:
-        data = value if isinstance(value, dict) else {key: value}
-        if data.get(key, default) is None:
-            refuse_unknown("key", data, {name for one in sections.values() for name in one.model_fields})
-            raise Problem(f"is missing; choose from {', '.join(sections)}", key)
-        with under(key):
-            name = choose(key, data.get(key, default), sections)
-        return sections[name].model_validate(data | {key: name}, context=info.context)
 
-    return WrapValidator(pick)
+def pick_section(
+    key: str, sections: Mapping[str, type[Section]], default: str | None, value: Any, info: ValidationInfo
+) -> Section:
+    data = value if isinstance(value, dict) else {key: value}
+    if data.get(key, default) is None:
+        refuse_unknown("key", data, {name for one in sections.values() for name in one.model_fields})
+        raise Problem(f"is missing; choose from {', '.join(sections)}", key)
+    with under(key):
+        name = choose(key, data.get(key, default), sections)
+    return sections[name].model_validate(data | {key: name}, context=info.context)

@@ -1,37 +1,30 @@
 """The top-level keys of a scenario, and the setup that they describe."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from macsim.network.setup import Setup
 from macsim.network.topology import Placement
-from macsim.protocols.registry import BUILT_IN
 from macsim.scenario.keys.channel import Channel
-from macsim.scenario.keys.phy import MAX_MSDU_PAYLOAD, Durations, Ofdm, check_ticks
+from macsim.scenario.keys.groups import MAX_GROUPS, GroupKeys
+from macsim.scenario.keys.phy import Durations
+from macsim.scenario.keys.protocols import Entry
+from macsim.scenario.keys.radio import RadioKeys, ReceptionKeys
 from macsim.scenario.keys.section import Section, as_written
-from macsim.scenario.keys.topology import Layout, Positions, build_topology
-from macsim.scenario.keys.traffic import Surroundings, TraceReader, TrafficModel
+from macsim.scenario.keys.topology import Layout, Positions
+from macsim.scenario.keys.traffic import TrafficModel
 from macsim.scenario.keys.values import Count, Length, PositiveLength, Precision, Seed, or_word, spelt
 from macsim.scenario.reading.problems import KeyPath, Problem, under
+from macsim.scenario.reading.units import fraction
 
 MAX_CASES = 20_000
 MAX_RUNS = 1_000_000
-MOST_AUTO_DURATIONS = 34  # the longest warm-up, the measured time, and as much again in overtime
 
-_Traced = Literal["packets", "channel"]
+_Traced = Literal["packets", "channel", "terminals"]
 _Overlay = Literal["bianchi", "perfect-scheduling", "offered-load"]
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-
-_NAME_SCHEMA = {"type": "string", "examples": list(BUILT_IN)}
-_OPTIONS_SCHEMA = {
-    "type": "object",
-    "properties": {"name": _NAME_SCHEMA, "label": {"type": ["string", "number", "boolean"]}},
-    "required": ["name"],
-}
-_Entry = Annotated[Any, WithJsonSchema({"anyOf": [_NAME_SCHEMA, _OPTIONS_SCHEMA]})]
 
 
 class StudyKeys(Section):
@@ -47,10 +40,12 @@ class StudyKeys(Section):
     """Add replications until the 95% intervals are this tight, such as 2%."""
     max_replications: Count = 100
     """Where precision stops adding replications."""
-    protocols: tuple[_Entry, ...]
+    protocols: tuple[Entry, ...] = ()
     """Each is a name, file.py:Class or module:Class, or {name: ..., label: ..., option: ...}."""
     sweep: dict[str, list[Any]] = Field({})
     """Dotted keys with lists of values. Every combination is run."""
+    metrics: Annotated[tuple[str, ...], _ONE_OR_MORE] = ()
+    """The columns to print, to plot first and to watch for precision; by default throughput and delay."""
     trace: Annotated[tuple[Annotated[_Traced, spelt("trace", get_args(_Traced))], ...], _ONE_OR_MORE] = ()
     """What to record in detail."""
     overlay: Annotated[
@@ -66,7 +61,7 @@ class StudyKeys(Section):
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        cases = len(self.protocols) * math.prod(map(len, self.sweep.values()))
+        cases = max(1, len(self.protocols)) * math.prod(map(len, self.sweep.values()))
         if cases > MAX_CASES:
             raise Problem(f"{cases:,} protocols × sweep points are over the limit of {MAX_CASES:,}", "sweep")
         key = "max_replications" if self.precision else "replications"
@@ -78,26 +73,57 @@ class StudyKeys(Section):
 class ScenarioKeys(Durations, StudyKeys):
     """A macsim scenario."""
 
-    terminals: Count
+    terminals: Count | None = None
     """How many terminals there are."""
+    groups: Annotated[tuple[GroupKeys, ...], Field(max_length=MAX_GROUPS)] = ()
+    """In place of terminals: kinds of terminal, each with its own number, traffic and protocol."""
     duration: PositiveLength
     """The length of a run, the warm-up included unless that is `auto`: slots, or a time such as 2.5 s."""
     warmup: Annotated[Length | Literal["auto"], or_word("auto")] = 0
-    """The start of a run that statistics leave out, or `auto` to find it by pilot runs."""
+    """The start of a run that statistics leave out: a length, a share such as 20%, or `auto`."""
     seed: Seed | None = None
     """If left out, one is drawn and reported."""
-    traffic: TrafficModel
+    traffic: TrafficModel | None = None
     """When packets arrive, and where."""
     queue_limit: Count | None = None
     """The packets that a terminal can hold, the one in service included; unlimited by default."""
     topology: Layout | None = None
     """Who hears whom; by default one cell in which everyone hears everyone."""
+    deadline: PositiveLength | None = None
+    """The delay within which a packet should be delivered. Late ones are counted, not dropped."""
+    channels: Annotated[Count, Field(le=1000)] = 1
+    """How many separate channels there are."""
     channel: Channel = as_written({})
+    radio: RadioKeys = as_written({})
+    reception: ReceptionKeys = as_written("collision")
+    """What is decoded of frames that overlap: collision, capture, multipacket, or file.py:Class."""
+
+    @model_validator(mode="after")
+    def _terminals_or_groups(self) -> Self:
+        if bool(self.terminals) == bool(self.groups):
+            raise Problem(
+                "cannot go with `groups`, which have their own" if self.groups else "is missing", "terminals"
+            )
+        names = [group.name for group in self.groups]
+        for number, name in enumerate(names):
+            if name in names[:number]:
+                raise Problem(f"two groups have the name {name!r}", "groups", number)
+        return self
 
     @classmethod
     def read(cls, data: dict[str, Any]) -> Self:
         durations = Durations.among(data)
-        return cls.model_validate(data, context=durations.scale())
+        if not str(data.get("warmup")).strip().endswith("%"):
+            return cls.model_validate(data, context=durations.scale())
+        keys = cls.model_validate(data | {"warmup": 0}, context=durations.scale())
+        with under("warmup"):
+            if (share := fraction(data["warmup"])) < 0:
+                raise ValueError("cannot be negative")
+        models = {
+            traffic.model for group in keys.groups or [keys] if (traffic := group.traffic or keys.traffic)
+        }
+        one_shot = models <= {"batch", "surge"}  # a warm-up would leave out the very thing that is measured
+        return keys.model_copy(update={"warmup": 0 if one_shot else share * keys.duration})
 
     def defaults(self) -> Iterator[tuple[KeyPath, Any]]:
         for path, default in super().defaults():
@@ -107,48 +133,6 @@ class ScenarioKeys(Durations, StudyKeys):
     @property
     def placement(self) -> Placement | None:
         return self.topology.placement if isinstance(self.topology, Positions) else None
-
-    def setup(self, read_trace: TraceReader, notify: Callable[[str], None]) -> Setup:
-        if self.seed is None:
-            raise Problem("is missing", "seed")
-        timing = self.timing()
-        check_ticks(self.duration, timing, "duration")
-        if isinstance(self.phy, Ofdm) and self.phy.payload > MAX_MSDU_PAYLOAD:
-            notify(f"A payload over {MAX_MSDU_PAYLOAD:,} bytes is simulated, but 802.11 does not allow one.")
-        warmup = 0 if self.warmup == "auto" else self.warmup
-        if timing.ticks(warmup) >= timing.ticks(self.duration):
-            raise Problem(f"must be shorter than the duration, {self.duration:g} slots", "warmup")
-        with under("topology"):
-            topology = build_topology(self.topology, self.terminals, self.seed) if self.topology else None
-        redraw = isinstance(self.topology, Positions) and self.topology.redraw
-        if redraw and self.channel.idle_slots == "backoff":
-            cause = "`backoff` needs all terminals to hear each other, which `redraw` cannot promise"
-            raise Problem(cause, "channel", "idle_slots")
-        with under("channel"):
-            timing = self.channel.applied_to(timing, topology)
-        with under("traffic"):
-            network = Surroundings(
-                self.terminals, self.duration, timing, self.queue_limit, read_trace, notify
-            )
-            traffic = self.traffic.build(network)
-        if self.warmup == "auto":
-            if self.traffic.model in ("batch", "surge", "trace"):
-                raise Problem(
-                    f"cannot be `auto`: a {self.traffic.model} has no steady state to wait for", "warmup"
-                )
-            check_ticks(self.duration * MOST_AUTO_DURATIONS, timing, "duration")
-        return Setup(
-            terminals=self.terminals,
-            duration=self.duration,
-            timing=timing,
-            traffic=traffic,
-            warmup=warmup,
-            queue_limit=self.queue_limit,
-            topology=topology,
-            placement=self.placement if redraw else None,
-            faults=self.channel.faults(),
-            seed=self.seed,
-        )
 
 
 def json_schema() -> dict[str, Any]:

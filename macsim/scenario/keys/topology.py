@@ -1,15 +1,24 @@
 """The key `topology`: a preset, explicit links, or positions and a range."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema, WrapValidator
+from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, WithJsonSchema, WrapValidator
 
-from macsim.network.topology import Placement, Topology, exposed_pair, from_links, from_positions, hidden_pair
+from macsim.network.topology import (
+    Placement,
+    Position,
+    Topology,
+    exposed_pair,
+    from_links,
+    from_positions,
+    hidden_pair,
+)
 from macsim.scenario.keys.section import Section, refuse_unknown
-from macsim.scenario.keys.values import Number, PositiveAmount
-from macsim.scenario.reading.problems import Problem
+from macsim.scenario.keys.values import Metres, Number
+from macsim.scenario.reading.problems import Problem, under
 from macsim.scenario.reading.spelling import choose, quoted
 
 MAX_TERMINALS = 1000  # a hearing graph grows with the square of this
@@ -38,7 +47,13 @@ def _receiver(value: object) -> int:
 _NAME_SCHEMA = WithJsonSchema({"type": ["integer", "string"]})
 _Node = Annotated[int | str, BeforeValidator(_node), _NAME_SCHEMA]
 _Receiver = Annotated[int, BeforeValidator(_receiver), _NAME_SCHEMA]
-_Points = tuple[tuple[Number, Number], ...]
+_Points = tuple[Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)], ...]
+
+PositionsReader = Callable[[str], tuple[Position, ...]]
+
+
+def _points_or_file(value: Any, _: object) -> Any:
+    return value if isinstance(value, str) else TypeAdapter(_Points).validate_python(value)
 
 
 class _Cells(Section):
@@ -58,7 +73,7 @@ class Links(_Cells):
     links: tuple[tuple[_Node, _Node], ...]
     """The pairs that hear each other, such as [[0, R0], [1, R0], [0, 1]]."""
 
-    def build(self, terminals: int, seed: int) -> Topology:
+    def build(self, terminals: int) -> Topology:
         def index(node: int | str, link: int) -> int:
             if isinstance(node, str):
                 return terminals + int(node[1:])
@@ -75,53 +90,65 @@ class Links(_Cells):
 
 
 class Positions(_Cells):
-    """Nodes in a plane, which hear each other within a range."""
+    """Nodes at places, in metres."""
 
-    range: PositiveAmount
-    """How far a node is heard, in the unit of the positions."""
+    range: Metres | None = None
+    """How far a node is heard. Without it, all hear all."""
+    radius: Metres | None = None
+    """Terminals are drawn within this distance of a receiver; by default the range."""
     receivers: _Points = Field(((0, 0),), min_length=1, max_length=MAX_RECEIVERS)
-    """The [x, y] of R0, R1, ..."""
-    positions: _Points | None = None
-    """The [x, y] of each terminal. If left out, they are drawn from the seed, in range of a receiver."""
+    """The [x, y] of R0, R1, ..., with a z if you like."""
+    positions: Annotated[_Points | str, WrapValidator(_points_or_file)] | None = None
+    """Those of the terminals, or a file of them. If left out, they are drawn from the seed."""
     redraw: bool = False
     """Draw the positions anew in each replication, so that intervals hold for any layout."""
 
     @property
     def placement(self) -> Placement | None:
         """Where the terminals are drawn, if they are."""
-        return None if self.positions else Placement(self.range, self.receivers, self.receiver_of)
+        radius = None if self.positions is not None else self.radius or self.range
+        return Placement(radius, self.range, self.receivers, self.receiver_of) if radius else None
 
-    def build(self, terminals: int, seed: int) -> Topology:
+    def build(self, terminals: int, seed: int, read_file: PositionsReader) -> Topology:
         self._check_receiver_of(terminals, len(self.receivers))
-        if self.positions is None:
-            return Placement(self.range, self.receivers, self.receiver_of).draw(terminals, seed, 0)
-        if self.redraw:
-            raise Problem("cannot go with `positions`, which leave nothing to draw", "redraw")
-        _one_each(self.positions, terminals, "positions")
-        return from_positions(self.positions, self.receivers, self.range, self.receiver_of)
+        if self.placement:
+            if self.range and self.placement.radius > self.range:
+                raise Problem("is beyond the `range`, so terminals could be out of reach", "radius")
+            if self.range and any(place[2:] not in ((), (0,)) for place in self.receivers):
+                raise Problem("cannot have a z while terminals are drawn within a `range`", "receivers")
+            return self.placement.draw(terminals, seed, 0)
+        for key in ("redraw", "radius"):
+            if getattr(self, key):
+                raise Problem("cannot go with `positions`, which leave nothing to draw", key)
+        with under("positions"):
+            positions = read_file(self.positions) if isinstance(self.positions, str) else self.positions or ()
+        _one_each(positions, terminals, "positions")
+        return from_positions(positions, self.receivers, self.range, self.receiver_of)
 
 
 def _pick(value: Any, _: object, info: ValidationInfo) -> str | Links | Positions:
     if not isinstance(value, dict):
         return choose("topology", value, _PRESETS)
     refuse_unknown("key", value, Links.model_fields | Positions.model_fields)
-    if ("links" in value) == ("range" in value):
-        raise ValueError("give either `links`, or a `range` for nodes with positions")
+    if ("links" in value) == any(value.get(key) is not None for key in ("range", "radius", "positions")):
+        raise ValueError("give either `links`, or a `range`, a `radius` or `positions`")
     return (Links if "links" in value else Positions).model_validate(value, context=info.context)
 
 
 Layout = Annotated[Literal["hidden-pair", "exposed-pair"] | Links | Positions, WrapValidator(_pick)]
 
 
-@lru_cache(maxsize=16)  # so that the points of a sweep share one graph
-def build_topology(layout: Layout, terminals: int, seed: int) -> Topology:
-    if terminals > MAX_TERMINALS:
-        raise Problem(f"{terminals:,} terminals are over a topology's limit of {MAX_TERMINALS:,}")
+@lru_cache(maxsize=4)  # so that the points of a sweep share one graph
+def build_topology(layout: Layout, terminals: int, seed: int, read_file: PositionsReader) -> Topology:
+    if terminals > MAX_TERMINALS and not (isinstance(layout, Positions) and layout.range is None):
+        raise Problem(f"{terminals:,} terminals are over the limit of {MAX_TERMINALS:,} for links or a range")
     if isinstance(layout, str):
         if terminals < 2:
             raise Problem(f"{layout} needs at least 2 terminals")
         return _PRESETS[layout](terminals)
-    topology = layout.build(terminals, seed)
+    topology = (
+        layout.build(terminals, seed, read_file) if isinstance(layout, Positions) else layout.build(terminals)
+    )
     for terminal in topology.unreachable():
         where = ("positions", terminal) if isinstance(layout, Positions) else ("links",)
         raise Problem(

@@ -2,16 +2,19 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Literal
 
-from pydantic import WithJsonSchema
+import numpy as np
+from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema, model_validator
 
 from macsim.network import traffic
+from macsim.network.sizes import Size, Sizes
 from macsim.network.timing import Timing
 from macsim.scenario.arrivals.trace import ArrivalTrace
 from macsim.scenario.keys.section import Section, as_written, one_of
-from macsim.scenario.keys.values import Amount, Count, Length, OrText, PositiveLength, Rate, Share, Size
+from macsim.scenario.keys.values import Amount, Count, Length, OrText, PositiveLength, Rate, Share, Whole
+from macsim.scenario.reading import units
 from macsim.scenario.reading.problems import Problem, under
 
 MAX_PACKETS = 10**9  # in one run
@@ -19,27 +22,62 @@ MAX_BACKLOG = 10**7  # held at once, under saturation
 _MIN_RATE = 1e-18  # below it, arrival times overflow
 
 
-TraceReader = Callable[[str, str | None, str | None, float], ArrivalTrace]
-"""From a file's name, its two columns and a slot's length in seconds."""
+TraceReader = Callable[[str, tuple[str | None, ...], float], ArrivalTrace]
+"""From a file's name, its columns of time, terminal and size, and a slot's length in seconds."""
 
 
 @dataclass(frozen=True)
-class Surroundings:
+class Circumstances:
     """What a traffic model needs to know about the rest of the scenario."""
 
     terminals: int
     duration: float
     timing: Timing
     queue_limit: int | None
+    size: Size | None
+    """That of every packet, if the group has its own."""
+    size_of: Callable[[float], Size]
     read_trace: TraceReader
     notify: Callable[[str], None]
 
 
+def _amounts(written: Any, info: ValidationInfo) -> Any:
+    """Sizes with their shares, in slots or in bytes."""
+    if not isinstance(written, dict) or not written:
+        raise ValueError("expected sizes with their shares, as in {1: 0.7, 10: 0.3}")
+    scale: units.Scale = info.context  # type: ignore[assignment]
+    read = units.octets if scale.payload_bytes else scale.slots
+    shares = {read(size): units.fraction(share) for size, share in written.items()}
+    if len(shares) < len(written):
+        raise ValueError("lists a size twice")
+    if min(shares) <= 0 or min(shares.values()) < 0 or abs(sum(shares.values()) - 1) > 0.011:
+        raise ValueError("sizes must be above 0, and their shares must add up to 1")
+    return {size: share / sum(shares.values()) for size, share in shares.items() if share}
+
+
 class _Model(Section):
     model: str
+    sizes: (
+        Annotated[dict[float, float], BeforeValidator(_amounts), WithJsonSchema({"type": "object"})] | None
+    ) = None
+    """Each size with its share of the packets, as in {1: 0.7, 10: 0.3}: slots, or bytes with `phy`."""
 
     @abstractmethod
-    def build(self, network: Surroundings) -> traffic.Traffic: ...
+    def build(self, network: Circumstances) -> traffic.Traffic: ...
+
+    @property
+    def has_sizes(self) -> bool:
+        return bool(self.sizes)
+
+    def build_sizes(self, network: Circumstances) -> Sizes | None:
+        if not self.sizes:
+            return Sizes((network.size,)) if network.size else None
+        with under("sizes"):
+            return Sizes(tuple(map(network.size_of, self.sizes)), tuple(self.sizes.values()))
+
+    def _mean_length(self, network: Circumstances) -> float:
+        own = self.build_sizes(network)
+        return own.mean[0] if own else network.timing.packet
 
 
 class _Stream(_Model):
@@ -50,11 +88,27 @@ class _Stream(_Model):
     weights: tuple[Amount, ...] | None = None
     """Each terminal's share of the rate, in any unit; equal by default."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _bits_by_the_mean_size(cls, data: Any, info: ValidationInfo) -> Any:
+        scale: units.Scale = info.context  # type: ignore[assignment]
+        if (
+            isinstance(data, dict)
+            and data.get("sizes")
+            and units.is_bit_rate(data.get("rate"))
+            and scale.payload_bytes
+        ):
+            with under("sizes"):
+                mean = sum(size * share for size, share in _amounts(data["sizes"], info).items())
+            with under("rate"):
+                return data | {"rate": replace(scale, payload_bytes=mean).packets_per_slot(data["rate"])}
+        return data
+
     @property
     def _uneven_weights(self) -> tuple[float, ...] | None:
         return self.weights if self.weights and len(set(self.weights)) > 1 else None
 
-    def _checked_rate(self, network: Surroundings) -> float:
+    def _checked_rate(self, network: Circumstances) -> float:
         if self.weights is not None:
             if len(self.weights) != network.terminals:
                 cause = (
@@ -66,7 +120,7 @@ class _Stream(_Model):
         if self.rate is not None and self.load is None:
             key, rate = "rate", self.rate
         elif self.load is not None and self.rate is None:
-            key, rate = "load", self.load * network.timing.slot / network.timing.packet
+            key, rate = "load", self.load * network.timing.slot / self._mean_length(network)
         else:
             raise Problem("give either `rate` or `load`", *(["load"] if self.load is not None else []))
         if 0 < rate < _MIN_RATE:
@@ -80,7 +134,7 @@ class Poisson(_Stream):
 
     model: Literal["poisson"]
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
+    def build(self, network: Circumstances) -> traffic.Traffic:
         return traffic.Poisson(self._checked_rate(network), self._uneven_weights)
 
 
@@ -93,7 +147,7 @@ class OnOff(_Stream):
     off: PositiveLength
     """The mean length of a pause."""
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
+    def build(self, network: Circumstances) -> traffic.Traffic:
         _limit(network.terminals * network.duration / (self.on + self.off), "bursts", "on")
         return traffic.OnOff(self._checked_rate(network), self.on, self.off, self._uneven_weights)
 
@@ -105,23 +159,33 @@ class Saturated(_Model):
     backlog: Count = 1
     """The packets that each terminal holds."""
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
+    def build(self, network: Circumstances) -> traffic.Traffic:
         if network.queue_limit is not None and self.backlog > network.queue_limit:
             raise Problem(f"does not fit in the queue_limit of {network.queue_limit}", "backlog")
         if self.backlog * network.terminals > MAX_BACKLOG:
             raise Problem(f"is over the limit of {MAX_BACKLOG:,} packets held by all terminals", "backlog")
-        _limit(network.duration * network.timing.slot / network.timing.packet, "packets")
+        _limit(network.duration * network.timing.slot / self._mean_length(network), "packets")
         return traffic.Saturated(self.backlog)
+
+
+class AtWill(_Model):
+    """Every terminal is always ready, and each transmission carries a sample taken as it starts."""
+
+    model: Literal["at-will"]
+
+    def build(self, network: Circumstances) -> traffic.Traffic:
+        _limit(network.duration * network.timing.slot / self._mean_length(network), "packets")
+        return traffic.AtWill()
 
 
 class Batch(_Model):
     """One packet at time 0 at each of some terminals."""
 
     model: Literal["batch"]
-    size: Size | None = None
+    size: Whole | None = None
     """How many terminals get one; all by default."""
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
+    def build(self, network: Circumstances) -> traffic.Traffic:
         size = network.terminals if self.size is None else self.size
         if size > network.terminals:
             raise Problem(f"a batch of {size} needs as many terminals; there are {network.terminals}", "size")
@@ -136,7 +200,7 @@ class Periodic(_Model):
     jitter: Length = 0
     """Each packet is late by a uniform 0 to this; at most the period."""
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
+    def build(self, network: Circumstances) -> traffic.Traffic:
         if self.jitter > self.period:
             raise Problem("may be at most the period", "jitter")
         _limit(network.terminals * network.duration / self.period, "packets", "period")
@@ -150,7 +214,7 @@ class Surge(_Model):
     span: PositiveLength = as_written("10 s")
     """The time within which all packets arrive."""
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
+    def build(self, network: Circumstances) -> traffic.Traffic:
         if self.span > network.duration:
             network.notify("The surge outlasts `duration`, so its last packets may never arrive.")
         return traffic.Surge(self.span)
@@ -169,13 +233,34 @@ class Recorded(_Model):
     """A heading, or a number from 1; found by its heading by default."""
     terminal_column: _Column | None = None
     """A heading, a number from 1, or `none` to spread the packets at random."""
+    size_column: _Column | None = None
+    """A heading or a number from 1, of each packet's size: slots, or bytes with `phy`."""
 
-    def build(self, network: Surroundings) -> traffic.Traffic:
-        slot_seconds = network.timing.slot_seconds
-        if slot_seconds is None:
+    @property
+    def has_sizes(self) -> bool:
+        return bool(self.sizes or self.size_column)
+
+    def build_sizes(self, network: Circumstances) -> Sizes | None:
+        recorded = self._read(network).sizes
+        if recorded is None:
+            return super().build_sizes(network)
+        if self.sizes:
+            raise Problem("cannot go with `size_column`", "sizes")
+        amounts, places, counts = np.unique(recorded, return_inverse=True, return_counts=True)
+        with under("size_column"):
+            return Sizes(
+                tuple(map(network.size_of, amounts.tolist())), tuple((counts / len(places)).tolist()), places
+            )
+
+    def _read(self, network: Circumstances) -> ArrivalTrace:
+        if network.timing.slot_seconds is None:
             raise Problem("a trace needs slots to have a length: add `slot: 1 ms`, say, or `phy`")
         with under("file"):
-            trace = network.read_trace(self.file, self.time_column, self.terminal_column, slot_seconds)
+            columns = self.time_column, self.terminal_column, self.size_column
+            return network.read_trace(self.file, columns, network.timing.slot_seconds)
+
+    def build(self, network: Circumstances) -> traffic.Traffic:
+        trace, slot_seconds = self._read(network), network.timing.slot_seconds
         if trace.sources > network.terminals:
             raise Problem(
                 f"{self.file} has {trace.sources} sources, but `terminals` is {network.terminals}; raise it, "
@@ -196,6 +281,7 @@ class Recorded(_Model):
 _MODELS: dict[str, type[Section]] = {
     "poisson": Poisson,
     "saturated": Saturated,
+    "at-will": AtWill,
     "batch": Batch,
     "periodic": Periodic,
     "on-off": OnOff,
@@ -203,7 +289,7 @@ _MODELS: dict[str, type[Section]] = {
     "trace": Recorded,
 }
 TrafficModel = Annotated[
-    Poisson | Saturated | Batch | Periodic | OnOff | Surge | Recorded,
+    Poisson | Saturated | AtWill | Batch | Periodic | OnOff | Surge | Recorded,
     one_of("model", _MODELS),
     OrText(tuple(_MODELS)),
 ]

@@ -1,6 +1,7 @@
 """From the name of a protocol to its class: built in, an entry point, `file.py:Class` or `module:Class`."""
 
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -9,6 +10,7 @@ from types import ModuleType
 from typing import Any, TypeGuard
 
 from macsim.errors import InputError
+from macsim.network.radio.reception import Reception
 from macsim.protocols.base import Protocol
 from macsim.protocols.registry import BUILT_IN
 from macsim.scenario.plugins.plugin_file import PluginFile, describe_failure
@@ -84,7 +86,28 @@ def _registered() -> dict[str, str]:
     return BUILT_IN | {name: at for name, at in sorted(installed.items()) if not match(name, BUILT_IN)}
 
 
+def find_reception(model: object, folder: Path) -> type[Reception]:
+    """The rule of reception that a scenario means by a reference or a class."""
+    kind = (
+        _named(model.strip(), folder, "reception class", _is_reception) if isinstance(model, str) else model
+    )
+    if not _is_reception(kind):
+        name = getattr(kind, "__name__", None) or quoted(kind)
+        raise ValueError(
+            f"{name} is no rule of reception: that is a subclass of macsim.Reception with `decodes`"
+        )
+    return kind
+
+
+def _is_reception(one: Any) -> TypeGuard[type[Reception]]:
+    return isinstance(one, type) and issubclass(one, Reception) and one.decodes is not Reception.decodes
+
+
 def _load(reference: str, folder: Path | None = None) -> type[Protocol]:
+    return as_protocol(_named(reference, folder, "protocol class", _is_protocol))
+
+
+def _named(reference: str, folder: Path | None, what: str, fits: Callable[[Any], bool]) -> Any:
     home, name = (reference, "") if reference.endswith(".py") else map(str.strip, reference.rsplit(":", 1))
     file = resolve(home.removesuffix(".py") + ".py", folder) if folder else None
     if file and (home.endswith(".py") or file.is_file()):
@@ -92,11 +115,11 @@ def _load(reference: str, folder: Path | None = None) -> type[Protocol]:
     else:
         module = _import(home)
     if not name:
-        example = next(iter(_defined_in(module)), "Class")
+        example = next(iter(_defined_in(module, fits)), "Class")
         raise ValueError(f"name the class as well, as in {home}:{example}")
     if not hasattr(module, name):
-        raise ValueError(f"{home}: {unknown('protocol class', name, _defined_in(module))}")
-    return as_protocol(getattr(module, name))
+        raise ValueError(f"{home}: {unknown(what, name, _defined_in(module, fits))}")
+    return getattr(module, name)
 
 
 def _import(name: str) -> ModuleType:
@@ -106,9 +129,9 @@ def _import(name: str) -> ModuleType:
         raise ValueError(describe_failure(error, f"cannot import {name!r}", name)) from error
 
 
-def _defined_in(module: ModuleType) -> dict[str, type[Protocol]]:
+def _defined_in(module: ModuleType, fits: Callable[[Any], bool] = _is_protocol) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(module).items()
-        if _is_protocol(value) and value.__module__ == module.__name__ and value.__name__ == name
+        if fits(value) and value.__module__ == module.__name__ and value.__name__ == name
     }

@@ -44,6 +44,10 @@ class Document:
     def edited(self, path: KeyPath, value: "Document") -> "Document":
         return replace(self, data=_put(self.data, path, value.data), edits=((path, value), *self.edits))
 
+    def rewritten(self, path: KeyPath, data: Any) -> "Document":
+        """With the same meaning in another form, so that places stay."""
+        return replace(self, data=_put(self.data, path, data))
+
     @contextmanager
     def blamed(self, note: str = "") -> Iterator[None]:
         """Turn every ValueError raised inside into an InputError with its place and key."""

@@ -68,6 +68,8 @@ def _cause(details: ErrorDetails) -> str:
         return "is missing" if isinstance(value, dict) else f"{quoted(value)} is too short"
     if isinstance(value, str) and DECIMAL_COMMA.match(value):
         return comma_advice(value)
+    if kind == "too_short" and details["ctx"]["min_length"] > 1:
+        return f"{quoted(value)} is too short"
     if kind == "too_long":
         return f"expected at most {details['ctx']['max_length']} entries, not {quoted(value)}"
     wording = _WORDING.get(kind) or details["msg"].replace("Input should be", "must be")

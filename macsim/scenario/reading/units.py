@@ -31,6 +31,13 @@ _MEGABITS = {
 }
 _BYTES = {"": _ONE, "b": _ONE, "byte": _ONE, "bytes": _ONE, "kb": Decimal(1000), "kib": Decimal(1024)}
 _BYTES |= dict.fromkeys(("bit", "bits"), _ONE / 8)
+_MILLIWATTS = {
+    "w": Decimal(1000),
+    "mw": _ONE,
+    "uw": Decimal("1e-3"),
+    "μw": Decimal("1e-3"),
+    "nw": Decimal("1e-6"),
+}
 
 
 def comma_advice(text: str) -> str:
@@ -54,6 +61,29 @@ def fraction(value: object) -> float:
 
 def seconds(value: object) -> float:
     return _scaled(value, SECONDS, "a time with its unit, such as 9 us, 10 ms or 2.5 s")
+
+
+def decibels(value: object) -> float:
+    return _scaled(value, {"": _ONE, "db": _ONE}, "a ratio such as 6 dB")
+
+
+def milliwatts(value: object) -> float:
+    return _scaled(value, _MILLIWATTS, "a power with its unit, such as 35 mW or 1 uW")
+
+
+def dbm(value: object) -> float:
+    amount, unit = _split(value, "a level such as 14 dBm")
+    if unit in _MILLIWATTS and amount > 0:
+        return 10 * math.log10(milliwatts(value))
+    return _scaled(value, {"": _ONE, "dbm": _ONE}, "a level such as 14 dBm or 25 mW")
+
+
+def metres(value: object) -> float:
+    return _scaled(value, {"": _ONE, "m": _ONE, "km": Decimal(1000)}, "a distance such as 40 or 1.5 km")
+
+
+def is_bit_rate(value: object) -> bool:
+    return isinstance(value, str) and "".join(value.split()).casefold().endswith(tuple(_MEGABITS))
 
 
 def megabits_per_second(value: object) -> float:
@@ -108,7 +138,7 @@ def _scaled(value: object, units: Mapping[str, Decimal], expected: str) -> float
 
 def _split(value: object, expected: str) -> tuple[Decimal, str]:
     """The amount and its unit. Decimal, so that 0.3 s is exactly 300 slots of 1 ms."""
-    text = str(value).strip()
+    text = str(value).strip().replace("−", "-")
     if DECIMAL_COMMA.match(text):
         raise ValueError(comma_advice(text))
     found = NUMBER.match(text)

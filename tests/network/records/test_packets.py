@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 from macsim.network.traffic import Poisson, Saturated
-from macsim.network.world import World
 from macsim.protocols.aloha.slotted import SlottedAloha
 from macsim.protocols.scheduled.tdma import Tdma
-from tests.simulation import arrive, measure, scripted, send_at_once, setup, trace
+from tests.simulation import arrive, measure, scripted, send_at_once, setup, simulate, trace
 
 SENDER = scripted(send_at_once)
 
@@ -59,13 +58,13 @@ def test_saturated_terminals_count_as_offered_the_same():
 def test_the_sums_of_many_blocks_are_those_of_the_packet_trace():
     network = setup(4, 120_000, Poisson(0.09), warmup=1000)
     packets = trace(SlottedAloha(), network).packets
-    result = World(network, SlottedAloha()).run()
+    result = simulate(SlottedAloha(), network)
     arrival, left = np.array([(row.arrival, row.delivery or 120_001) for row in packets]).T
     waited = (np.clip(left, 1000, 120_000) - np.clip(arrival, 1000, 120_000)).sum()
     departures = ((left > 1000) & (left <= 120_000)).sum()
     assert result.metrics["delay_little"] == pytest.approx(waited / departures)
     assert result.metrics["last_delivery"] == left[left <= 120_000].max()
-    assert np.mean(result.course.backlog) == pytest.approx(waited / 119_000)
+    assert np.mean(result.groups[0].course.backlog) == pytest.approx(waited / 119_000)
     assert result.timeseries["backlog"] == [
         ((arrival <= t) & (left > t)).sum() for t in result.timeseries["time"]
     ]
@@ -77,4 +76,4 @@ def test_a_plug_in_cannot_change_what_only_the_network_knows(change):
         exec(f"packet.{change}", {"packet": (yield terminal.next_packet())})
 
     with pytest.raises(AttributeError, match=f"cannot set packet.{change.split()[0]}"):
-        World(setup(1, 10, Saturated()), scripted(run), guarded=1).run()
+        simulate(scripted(run), setup(1, 10, Saturated()), guarded=1)

@@ -3,9 +3,8 @@ import pytest
 from macsim.network import topology
 from macsim.network.faults import Faults
 from macsim.network.traffic import Poisson, Saturated
-from macsim.network.world import World
 from macsim.protocols.reservation import Reservation
-from tests.simulation import arrive, measure, on_air, setup, trace
+from tests.simulation import arrive, measure, on_air, setup, simulate, trace
 
 variants = pytest.mark.parametrize(
     "options", [{}, {"rts_cts": True}, {"frame": 25}, {"finish_slots": 0}], ids=str
@@ -21,9 +20,9 @@ def test_rare_faults_drop_nothing_repeat_nothing_and_keep_the_backlog_bounded(
 ):
     network = setup(terminals, 15_000, Poisson(0.1), faults=Faults(0.01, per_terminal, 0.01))
     channel = []
-    outcome = World(network, Reservation(**options), channel=channel.extend).run()
+    outcome = simulate(Reservation(**options), network, channel=channel.extend)
     received = sum(
-        end - start for start, end, _, _, kind, result in channel if (kind, result) == ("data", "ok")
+        end - start for start, end, _, _, kind, result, _ in channel if (kind, result) == ("data", "ok")
     )
     assert outcome.metrics["dropped"] == 0
     assert outcome.metrics["delivered"] == received // 3

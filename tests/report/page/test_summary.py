@@ -11,8 +11,8 @@ class Counting(Protocol):
 
 def test_a_protocols_own_counter_gets_a_column_and_an_empty_metric_none(study):
     table = summary(study(protocols=["stack", Counting]))
-    stack, counting = table.groups[""]
-    assert [column.name for column in table.columns] == [
+    stack, counting = table.points[""]
+    assert [column.column for column in table.columns] == [
         *("throughput", "delay_mean", "delay_little", "delay_p95", "fairness", "fairness_normalized"),
         *("generated", "delivered", "dropped", "pending", "wakings"),
     ]
@@ -21,7 +21,7 @@ def test_a_protocols_own_counter_gets_a_column_and_an_empty_metric_none(study):
 
 def test_rows_are_grouped_by_sweep_point(study):
     table = summary(study(sweep={"traffic.rate": [0.01, 0.02]}))
-    labels = {point: [row.case.label for row in rows] for point, rows in table.groups.items()}
+    labels = {point: [row.case.label for row in rows] for point, rows in table.points.items()}
     assert labels == {"traffic.rate = 0.01": ["stack", "tdma"], "traffic.rate = 0.02": ["stack", "tdma"]}
 
 

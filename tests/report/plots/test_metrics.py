@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from macsim.report.drawing.style import INK, line_styles
-from macsim.report.plots.metrics import DELAY, DROPPED, THROUGHPUT, metric_plot
+from macsim.report.plots.metrics import metric_plot
+from macsim.report.view.metrics import DELAY, DROPPED, THROUGHPUT
 from tests.report.pictures import WIFI, legend, lines, rows, titles
 
 STACK = line_styles(["stack"])["stack"]

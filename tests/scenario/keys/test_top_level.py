@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from macsim.scenario import json_schema
+from macsim.scenario import json_schema, load
 
 DOCS = Path(__file__).parents[3] / "docs"
 
@@ -11,10 +11,14 @@ DOCS = Path(__file__).parents[3] / "docs"
 def test_only_four_keys_are_required(read):
     scenario = read()
     setup = scenario.cases[0].setup
-    assert json_schema()["required"] == ["protocols", "terminals", "duration", "traffic"]
     assert (scenario.name, scenario.replications, scenario.precision) == ("study", 1, None)
-    assert (setup.warmup, setup.queue_limit, setup.topology) == (0, None, None)
+    assert (setup.warmup, setup.groups[0].queue_limit, setup.topology) == (0, None, None)
     assert setup.timing.packet == 3 * setup.timing.slot
+
+
+@pytest.mark.parametrize("key", ["protocols", "terminals", "duration", "traffic"])
+def test_none_of_the_four_can_be_left_out(refusal, key):
+    assert f"{key}: " in refusal(f"{key}:")
 
 
 def test_the_keys_of_a_study_are_read(read):
@@ -60,3 +64,14 @@ def test_the_reference_names_every_key():
     page, schema = (DOCS / "scenarios.md").read_text("utf-8"), json_schema()
     keys = {key for section in [schema, *schema["$defs"].values()] for key in section["properties"]}
     assert {key for key in keys if f"`{key}`" not in page} == set()
+
+
+def test_a_warm_up_may_be_a_share_of_the_duration_which_a_batch_does_not_take(read):
+    assert [
+        read(f"warmup: 20%\ntraffic: {name}").cases[0].setup.warmup for name in ("saturated", "batch")
+    ] == [200, 0]
+
+
+@pytest.mark.parametrize("name", ["quickstart", "figure-4", "like-for-like", "classics", "noisy-feedback"])
+def test_a_bundled_scenario_can_still_be_shortened_to_any_length(name):
+    assert load(name, ["duration=50"]).cases[0].setup.warmup < 50

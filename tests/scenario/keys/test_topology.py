@@ -59,7 +59,7 @@ def test_overlapping_cells_are_no_denser_where_they_overlap():
         ("{links: [[0, R100]]}", "the limit, R99"),
         ("{range: 1, receiver_of: [R0, R1]}", "there is no receiver R1"),
         ("{range: 1, positions: [[0, 0]]}", "each of the 2 terminals"),
-        ("{positions: [[0, 0], [0, 0]]}", "either `links`, or a `range`"),
+        ("{positions: [[0, 0], [0, 0]]}", "no effect without its `range`"),
     ],
 )
 def test_an_impossible_topology_is_refused(refusal, written, cause):

@@ -19,12 +19,12 @@ from macsim.network import traffic
     ],
 )
 def test_each_model_is_read_in_slots(read, written, expected):
-    assert read(f"slot: 1 ms\ntraffic: {written}").cases[0].setup.traffic == expected
+    assert read(f"slot: 1 ms\ntraffic: {written}").cases[0].setup.groups[0].traffic == expected
 
 
 def test_with_a_phy_a_rate_may_be_in_megabits(read):
     setup = read("phy: 802.11a\ntraffic: {model: poisson, rate: 3 Mb/s}").cases[0].setup
-    assert setup.traffic.rate == pytest.approx(3e6 / 12_000 * 128e-6)
+    assert setup.groups[0].traffic.rate == pytest.approx(3e6 / 12_000 * 128e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,19 @@
 import pytest
 
+from macsim import Reception
 from macsim.network import timing
 from macsim.network.medium import Frame, Site
 from tests.simulation import arrive, on_air, scripted, send_at_once, setup, trace
 
 
-def first_frame_wins(frame, heard):
-    return frame is heard[0]
+class FirstFrameWins(Reception):
+    def decodes(self, signal, heard, listener):
+        return signal is heard[0]
+
+
+class Terminal1Wins(Reception):
+    def decodes(self, signal, heard, listener):
+        return signal.terminal == 1
 
 
 def exchange_at_once(terminal):
@@ -16,7 +23,7 @@ def exchange_at_once(terminal):
 @pytest.mark.parametrize("run", [send_at_once, exchange_at_once])
 def test_one_rule_decides_for_slots_and_exchanges_alike(run):
     phy = timing.ofdm_phy(54, 1500)
-    network = setup(2, 50, arrive((0, 0), (0.05, 1)), timing=phy, reception=first_frame_wins)
+    network = setup(2, 50, arrive((0, 0), (0.05, 1)), timing=phy, reception=FirstFrameWins())
     metrics, _, channel = trace(scripted(run), network)
     data = [(terminal, outcome) for _, _, terminal, kind, outcome in on_air(channel) if kind == "data"]
     assert data == [(0, "ok"), (1, "collided")]
@@ -24,13 +31,13 @@ def test_one_rule_decides_for_slots_and_exchanges_alike(run):
 
 
 def test_any_frame_of_a_slot_can_be_the_one_that_is_decoded():
-    network = setup(3, 9, arrive((0, 0), (0, 1), (0, 2)), reception=lambda frame, _: frame.terminal == 1)
+    network = setup(3, 9, arrive((0, 0), (0, 1), (0, 2)), reception=Terminal1Wins())
     packets = trace(scripted(send_at_once), network).packets
     assert [packet.terminal for packet in packets if packet.outcome == "delivered"] == [1]
 
 
 def test_an_endless_busy_period_keeps_all_that_overlaps_a_frame_and_little_else():
-    site = Site(2)
-    frames = [Frame("data", 0, 0, site, site, start, start + 10) for start in range(5000)]
+    site = Site()
+    frames = [Frame("data", 0, 0, site, site, start, start + 10, None) for start in range(5000)]
     assert set(frames[-20:]) <= set(frames[-11].heard)
     assert len(frames[-1].heard) < 200

@@ -1,4 +1,4 @@
-"""A protocol with its options, packed so that a process without our disk can build it."""
+"""A protocol or a rule of reception with its options, packed for a process that lacks our disk."""
 
 import inspect
 import pickle
@@ -12,8 +12,10 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import cloudpickle
+from pydantic import BaseModel
 
 from macsim.atomic import replacing
+from macsim.network.radio.reception import Reception
 from macsim.protocols.base import Protocol
 from macsim.scenario.plugins.fingerprint import digest
 from macsim.scenario.plugins.lookup import built_in_name
@@ -21,7 +23,7 @@ from macsim.scenario.plugins.plugin_file import PluginFile, plugin_file_of
 from macsim.scenario.plugins.user_code import installed, is_own
 from macsim.scenario.reading.units import Scale
 
-_Recipe = tuple[type[Protocol] | tuple[PluginFile, str], dict[str, Any]]
+_Recipe = tuple[type[BaseModel] | tuple[PluginFile, str], dict[str, Any]]
 
 # Unpickling a class where it already lives would rewrite its methods, so each recipe is kept as it was.
 _recipes: dict[bytes, _Recipe] = {}
@@ -46,7 +48,7 @@ class OptionFile:
 
 
 @dataclass(frozen=True)
-class ProtocolSpec:
+class PluginSpec:
     name: str
     options: dict[str, Any]
     """As JSON values, defaults included."""
@@ -61,11 +63,11 @@ class ProtocolSpec:
     def pack(
         cls,
         name: str,
-        protocol: Protocol,
+        protocol: BaseModel,
         written: dict[str, Any],
         scale: Scale,
         files: Mapping[str, OptionFile],
-    ) -> "ProtocolSpec":
+    ) -> "PluginSpec":
         """`protocol` is what `validate` made of the `written` options, and `files` are those it names."""
         kind = type(protocol)
         plugin = plugin_file_of(kind)
@@ -84,7 +86,7 @@ class ProtocolSpec:
             files,
         )
 
-    def build(self) -> Protocol:
+    def build(self) -> Any:
         """A new instance, in any process."""
         if self._recipe not in _recipes:
             _recipes[self._recipe] = pickle.loads(self._recipe)
@@ -94,18 +96,18 @@ class ProtocolSpec:
         return validate(kind, written, self._scale).model_copy(update=paths)
 
 
-def option_names(kind: type[Protocol]) -> dict[str, str]:
+def option_names(kind: type[BaseModel]) -> dict[str, str]:
     """From each option as scenarios write it to its attribute. They differ for an alias such as `lambda`."""
     return {option.alias or attribute: attribute for attribute, option in kind.model_fields.items()}
 
 
-def validate(kind: type[Protocol], options: dict[str, Any], scale: Scale) -> Protocol:
+def validate(kind: type[BaseModel], options: dict[str, Any], scale: Scale) -> Any:
     return kind.model_validate(options, context={"to_slots": scale.slots})
 
 
-def _pickled(recipe: _Recipe, kind: type[Protocol]) -> bytes:
+def _pickled(recipe: _Recipe, kind: type[BaseModel]) -> bytes:
     """Users' classes go by value where they can, since a worker may not be able to import them."""
-    homes = {base.__module__ for base in kind.__mro__ if issubclass(base, Protocol)}
+    homes = {base.__module__ for base in kind.__mro__ if issubclass(base, Protocol | Reception)}
     homes -= cloudpickle.list_registry_pickle_by_value()
     modules = [sys.modules[name] for name in homes if name in sys.modules and not name.startswith("macsim.")]
     for module in modules:
@@ -122,20 +124,20 @@ def _pickled(recipe: _Recipe, kind: type[Protocol]) -> bytes:
         raise ValueError(f"{kind.__name__} uses something that cannot be sent to a worker: {error}") from None
 
 
-def _as_json(protocol: Protocol, option: str) -> Any:
+def _as_json(protocol: BaseModel, option: str) -> Any:
     try:
         return protocol.model_dump(mode="json", include={option}, warnings=False).get(option)
     except ValueError:  # a function, say, passed from Python
         return repr(getattr(protocol, option))
 
 
-def _source_file(kind: type[Protocol]) -> str:
+def _source_file(kind: type[BaseModel]) -> str:
     """The file of the first method that is the user's own, for a class that only adds to ours."""
     methods = (
         member for base in kind.__mro__ for member in vars(base).values() if inspect.isfunction(member)
     )
     own = (method for method in methods if is_own(method.__module__, kind.__module__))
-    return inspect.getfile(next(own, kind.run))
+    return inspect.getfile(next(own, getattr(kind, "run", kind)))
 
 
 @cache

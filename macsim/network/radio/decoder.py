@@ -1,0 +1,64 @@
+"""Asking a rule of reception about a frame."""
+
+from collections.abc import Sequence
+
+from macsim.network.medium import Frame, Site
+from macsim.network.radio.links import Links, milliwatts
+from macsim.network.radio.reception import Listener, Reception, Signal
+
+
+class Collisions:
+    """Any overlap is fatal, so no power need be worked out. `heard` is a frame's busy period."""
+
+    def decodes(self, frame: Frame, heard: Sequence[Frame]) -> bool:
+        """Whether the frame's addressee decodes it."""
+        return len(heard) == 1
+
+    def overhears(self, frame: Frame, heard: Sequence[Frame], site: Site) -> bool:
+        """Whether the bystanders at a site do."""
+        return len(heard) == 1
+
+    def is_too_weak(self, frame: Frame) -> bool:
+        """Whether it would have failed even alone."""
+        return not frame.heard
+
+
+class Decoder(Collisions):
+    def __init__(self, rule: Reception, links: Links) -> None:
+        self._rule, self._links = rule, links
+        self._listener = Listener(milliwatts(links.radio.noise), links.random)
+        self._question: tuple[object, ...] = ()
+        self._period: Sequence[Frame] = ()
+        self._signals: dict[Frame, Signal] = {}
+        self._heard: list[Signal] = []
+        self._deaf = False
+
+    def decodes(self, frame: Frame, heard: Sequence[Frame]) -> bool:
+        return bool(heard) and self._decodes_at(self._links.addressee(frame), frame, heard)
+
+    def overhears(self, frame: Frame, heard: Sequence[Frame], site: Site) -> bool:
+        if site.node == self._links.sender(frame):
+            return len(heard) == 1
+        return self._decodes_at(
+            self._links.addressee(frame) if site.node is None else site.node, frame, heard
+        )
+
+    def is_too_weak(self, frame: Frame) -> bool:
+        if not frame.heard:
+            return True
+        signal = self._signal(frame, self._links.addressee(frame))
+        return not self._rule.decodes(signal, [signal], self._listener)
+
+    def _decodes_at(self, node: int, frame: Frame, heard: Sequence[Frame]) -> bool:
+        question = (node, frame.start, frame.end, len(heard))
+        if heard is not self._period or question != self._question:  # the frames of a slot share this work
+            overlapping = [other for other in heard if other.end > frame.start and other.start < frame.end]
+            self._signals = {other: self._signal(other, node) for other in overlapping}
+            self._heard = list(self._signals.values())
+            self._deaf = node in map(self._links.sender, overlapping)  # a radio cannot hear while it sends
+            self._period, self._question = heard, question
+        signal = self._signals.get(frame)
+        return bool(signal and not self._deaf and self._rule.decodes(signal, self._heard, self._listener))
+
+    def _signal(self, frame: Frame, node: int) -> Signal:
+        return Signal(self._links.power(frame, node), frame.start, frame.end, frame.terminal, frame.kind)

@@ -1,0 +1,81 @@
+"""The rules that say what is decoded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from random import Random
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Signal:
+    """A frame as one listener gets it. A `Reception` is given these."""
+
+    power: float
+    """In mW, after path loss, shadowing and fading."""
+    start: int
+    end: int
+    """Both in ticks."""
+    terminal: int
+    """Its sender, or the addressee of a CTS or an ACK."""
+    kind: str
+    """As in `channel.csv`."""
+
+
+@dataclass(frozen=True)
+class Listener:
+    """What else a `Reception` may use."""
+
+    noise: float
+    """In mW; 0 unless the scenario sets `radio.noise`."""
+    random: Random
+    """Seeded, for a rule that decodes by chance."""
+
+
+class Reception(BaseModel):
+    """A rule for what a radio decodes. Subclass it, define `decodes`, and name it in `reception`.
+
+    Annotated attributes, such as `margin: float = 2`, are its options.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    def decodes(self, signal: Signal, heard: Sequence[Signal], listener: Listener) -> bool:
+        """Whether `signal` is decoded. `heard` is all that overlaps it, itself too, in order of start."""
+        raise NotImplementedError(f"{type(self).__name__} must define decodes(self, signal, heard, listener)")
+
+
+class Multipacket(Reception):
+    """Up to so many frames at once all get through, and more all fail. With 1, any overlap is fatal."""
+
+    packets: int = 1
+
+    def decodes(self, signal: Signal, heard: Sequence[Signal], listener: Listener) -> bool:
+        ends: list[int] = []
+        for other in heard:
+            while ends and ends[0] <= other.start:
+                heappop(ends)
+            heappush(ends, other.end)
+            if len(ends) > self.packets:
+                return False
+        return True
+
+
+class Capture(Reception):
+    """A frame gets through if it is so many times stronger than the noise and the others."""
+
+    ratio: float
+    against: Literal["sum", "strongest"] = "sum"
+
+    def decodes(self, signal: Signal, heard: Sequence[Signal], listener: Listener) -> bool:
+        room, summed = signal.power / self.ratio - listener.noise, self.against == "sum"
+        for other in heard:
+            if other is not signal:
+                if other.power > room:  # stopping early keeps a slot with thousands of senders cheap
+                    return False
+                room -= other.power * summed
+        return room >= 0

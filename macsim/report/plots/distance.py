@@ -1,0 +1,41 @@
+"""Delivery against the distance from the receiver."""
+
+import numpy as np
+
+from macsim.report.drawing import scales
+from macsim.report.drawing.curves import Curve, draw_lines
+from macsim.report.drawing.grid import PanelGrid, Plot
+from macsim.report.view.cases import StudyView
+from macsim.report.view.sweep import Series, samples
+from macsim.report.wording import sentences
+
+
+def distance_plot(study: StudyView) -> list[Plot]:
+    """One plot, or none without path loss."""
+    if study.results.distances is None:
+        return []
+    layout = samples(study)
+    # With endless retries a far terminal delivers all in the end, and what suffers is each try.
+    drops = any(case.drops for case in layout.cases)
+    label = "Packets delivered (%)" if drops else "Transmissions that got through (%)"
+    grid = PanelGrid(layout.titles, layout.legend, "Distance from the receiver (m)", label)
+    for axes, (_, panel) in zip(grid.panels, layout.panels, strict=True):
+        lines = [_line(study, series, "delivery_ratio" if drops else "success_ratio") for series in panel]
+        scales.from_zero(axes, "x", (distance for places, _ in lines for distance in places))
+        scales.from_zero(axes, "y", [100])
+        for places, curve in reversed(lines):
+            draw_lines(axes, places, [curve])
+    caption = sentences(
+        "Each marker is a tenth of the terminals, from the nearest to the farthest.",
+        "It gives their delivery ratio." if drops else "It gives their deliveries per data frame sent.",
+        layout.left_out,
+    )
+    return [Plot("distance", "Delivery against distance", caption, grid.figure)]
+
+
+def _line(study: StudyView, series: Series, column: str) -> tuple[list[float], Curve]:
+    rows = study.rows(study.results.distances, series.cases[0])
+    rings = rows.groupby(rows.groupby("replication").cumcount())
+    shares = 100 * rings[study.headings[column]].mean().to_numpy(float)
+    never = np.zeros(len(shares), bool)
+    return rings["distance"].mean().tolist(), Curve(series.style, shares, np.nan * shares, never, never)

@@ -1,0 +1,154 @@
+"""The metrics that can be shown, with their titles and units, and which of them a study calls for."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from macsim.report.view.cases import CaseView, StudyView
+
+
+@dataclass(frozen=True)
+class Metric:
+    column: str
+    title: str
+    meaning: str = ""
+    unit: Callable[[StudyView], str] = lambda _: ""
+    factor: Callable[[StudyView, CaseView], float] = lambda *_: 1
+    """From the column's unit to `unit`."""
+    is_delay: bool = False
+    """Whether it would grow in a longer run, where a case is unsettled."""
+    is_counter: bool = False
+    plot: str = ""
+    """The stem of its plot's files."""
+
+    def mean(self, study: StudyView, case: CaseView) -> float:
+        return self._read(case, "") * self.factor(study, case)
+
+    def half_width(self, study: StudyView, case: CaseView) -> float:
+        return math.nan if self.is_bound(case) else self._read(case, "_ci") * self.factor(study, case)
+
+    def at_least(self, study: StudyView, case: CaseView) -> float:
+        """The mean; but an unsettled mean delay is raised to Little's, if that is more."""
+        return case.least_delay * self.factor(study, case) if self is DELAY else self.mean(study, case)
+
+    def is_bound(self, case: CaseView) -> bool:
+        return self.is_delay and bool(case.verdict)
+
+    def label(self, study: StudyView) -> str:
+        return f"{self.title} ({self.unit(study)})" if self.unit(study) else self.title
+
+    def _read(self, case: CaseView, ending: str) -> float:
+        return (case.cell if self.is_counter else case.metric)(self.column + ending)
+
+
+def _time(column: str, title: str, meaning: str, plot: str = "") -> Metric:
+    return Metric(
+        column, title, meaning, lambda study: study.time_unit, StudyView.slot_length, True, plot=plot
+    )
+
+
+def _in(unit: str, column: str, title: str, meaning: str = "", plot: str = "") -> Metric:
+    return Metric(column, title, meaning, lambda _: unit, lambda *_: 100 if unit == "%" else 1, plot=plot)
+
+
+THROUGHPUT = Metric(
+    "throughput",
+    "Throughput",
+    "How much data got through. Higher is better.",
+    lambda study: "Mb/s" if study.in_mbps else "share of time",
+    lambda study, case: case.timing["data_rate"] / 1e6 if study.in_mbps else 1,
+    plot="throughput",
+)
+DELAY = _time(
+    "delay_mean",
+    "Mean delay",
+    "From a packet's arrival to the end of its delivery. Lower is better.",
+    "delay",
+)
+LITTLE = _time("delay_little", "By Little's law", "The mean delay, with the packets that never leave.")
+PERCENTILE = _time("delay_p95", "95th percentile", "The delay that 19 delivered packets in 20 stay under.")
+LAST_DELIVERY = _time("last_delivery", "Last delivery", "When the last packet got through.")
+AGE = _time(
+    "age_mean",
+    "Mean age",
+    "How old a terminal's newest delivered sample is, on average. Lower is better.",
+    "age",
+)
+DROPPED = Metric(
+    "dropped",
+    "Dropped packets",
+    "Packets lost to a full queue or to the retry limit. They count toward no delay. Lower is better.",
+    lambda _: "%",
+    lambda _, case: 100 / (case.metric("generated") or math.nan),
+    plot="dropped",
+)
+DELIVERY = _in(
+    "%", "delivery_ratio", "Delivery ratio", "The packets delivered, of those delivered or dropped."
+)
+DEADLINE = _in(
+    "%",
+    "missed_deadline",
+    "Missed deadlines",
+    "Packets that came late or never. Lower is better.",
+    "deadline",
+)
+ENERGY = _in(
+    "mJ",
+    "energy_per_packet_mj",
+    "Energy per packet",
+    "All that the terminals used, for each packet that was delivered. Lower is better.",
+    "energy",
+)
+POWER = _in("mW", "power_mean_mw", "Mean power", "What a terminal's radio draws on average.")
+FAIRNESS = _in(
+    "Jain's index",
+    "fairness",
+    "Fairness",
+    "1 when the terminals deliver equally many packets, and 1/N when one of N delivers them all.",
+    "fairness",
+)
+NORMALIZED = _in(
+    "by offered", "fairness_normalized", "Fairness", "1 when all deliver equal shares of their packets."
+)
+RESERVATION = _in("slots per frame", "reservation_slots", "Reservation")
+COUNTS = [
+    _in("packets", name, name.capitalize()) for name in ("generated", "delivered", "dropped", "pending")
+]
+
+_KNOWN = {
+    **{
+        metric.column: metric
+        for metric in (THROUGHPUT, DELAY, LITTLE, PERCENTILE, LAST_DELIVERY, AGE, DROPPED)
+    },
+    **{
+        metric.column: metric
+        for metric in (DELIVERY, DEADLINE, ENERGY, POWER, FAIRNESS, NORMALIZED, RESERVATION)
+    },
+    **{"throughput_mbps": THROUGHPUT, "delay_mean_ms": DELAY},
+}
+
+
+def metric_of(study: StudyView, heading: str) -> Metric:
+    """The metric of any column of the summary."""
+    for name, own in study.headings.items():
+        if own == heading:
+            return _KNOWN.get(name) or Metric(name, heading)
+    return Metric(heading, heading, "A counter of the protocol's own.", is_counter=True)
+
+
+def headline(study: StudyView) -> list[Metric]:
+    """Those that the scenario names, or else throughput and delay."""
+    named = [
+        metric_of(study, name) for name in study.manifest.get("metrics", ()) if name in study.results.summary
+    ]
+    return list(dict.fromkeys(named)) or [THROUGHPUT, DELAY]
+
+
+def in_use(study: StudyView) -> list[Metric]:
+    """The headline, and those that the scenario's keys call for."""
+    wanted = {
+        **dict.fromkeys([*headline(study), THROUGHPUT, DELAY], True),
+        AGE: AGE in headline(study) or any("at-will" in case.traffic for case in study.cases),
+    }
+    wanted |= {metric: True for metric in (DEADLINE, ENERGY) if metric.column in study.headings}
+    return [metric for metric, used in wanted.items() if used]

@@ -1,0 +1,157 @@
+"""Cases: each protocol of a scenario at one sweep point."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from macsim.network.setup import Setup
+from macsim.network.topology import Position
+from macsim.protocols.base import Protocol
+from macsim.scenario import edits
+from macsim.scenario.arrivals.trace import ArrivalTrace, read_trace
+from macsim.scenario.keys import protocols
+from macsim.scenario.keys.positions import read_positions
+from macsim.scenario.keys.top_level import ScenarioKeys
+from macsim.scenario.plugins.fingerprint import digest
+from macsim.scenario.plugins.spec import OptionFile, PluginSpec
+from macsim.scenario.reading import yaml_text
+from macsim.scenario.reading.document import Document
+from macsim.scenario.reading.files import MEGABYTE, read_bytes, resolve
+from macsim.scenario.reading.problems import KeyPath, under
+from macsim.scenario.setups import Files, build_setup
+from macsim.version import __version__
+
+_MAX_OPTION_FILE = 200 * MEGABYTE
+
+Scalar = float | int | str | bool
+
+
+@dataclass(frozen=True)
+class Case:
+    """One protocol at one sweep point."""
+
+    label: str
+    point: dict[str, Scalar]
+    """Each swept key's value, with lengths in slots and rates in packets per slot."""
+    setup: Setup
+    """That of replication 0, without a plug-in's rule of reception."""
+    protocol: PluginSpec
+    of_groups: tuple[PluginSpec, ...]
+    """The protocol of each group: `protocol`, or its own."""
+    reception: PluginSpec | None
+    fingerprint: str
+    """A digest of all that determines its runs, and of nothing else."""
+    auto_warmup: bool = False
+    """Whether the study has yet to find its warm-up, and add it to the setup."""
+    drawn_layout: bool = False
+    as_written: dict[str, tuple[float, str]] = field(default_factory=dict)
+    """The swept values that were written with a unit, in that unit."""
+
+    @property
+    def plugins(self) -> list[PluginSpec]:
+        """All that it runs of the user's code."""
+        return [spec for spec in (*self.of_groups, self.reception) if spec and spec.source_file]
+
+    def with_setup(self, setup: Setup) -> "Case":
+        """The case with other lengths."""
+        lengths = setup.duration, setup.warmup, setup.overtime
+        return replace(self, setup=setup, fingerprint=digest(self.fingerprint, lengths))
+
+    def build(self, replication: int) -> tuple[Setup, list[Protocol]]:
+        """What a `World` needs. Groups whose protocols are alike get one and the same."""
+        setup = self.setup.of_replication(replication)
+        built = {spec.fingerprint: spec.build() for spec in self.of_groups}
+        rule = self.reception.build() if self.reception else setup.reception
+        return replace(setup, reception=rule), [built[spec.fingerprint] for spec in self.of_groups]
+
+
+class CaseReader:
+    """Reads each file that a scenario names once, however many sweep points use it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.notices: list[str] = []
+        self._folder = folder
+        self._files = Files(cache(self._read_trace), cache(self._read_positions), self.notices.append)
+        self._option_file = cache(self._read_option_file)
+        self._kinds: dict[object, type[Protocol]] = {}
+
+    def cases(self, keys: ScenarioKeys, axes: Sequence[edits.Axis], values: Sequence[Document]) -> list[Case]:
+        """Those of one sweep point."""
+        setup = build_setup(keys, self._files)
+        specs = self._specs(keys, setup)
+        point = {
+            axis.key: _table_cell(_validated(axis.path, keys, specs), written.data)
+            for axis, written in zip(axes, values, strict=True)
+        }
+        written = {
+            axis.key: (axis.amounts[0][axis.values.index(value)], axis.amounts[1])
+            for axis, value in zip(axes, values, strict=True)
+            if axis.amounts
+        }
+        rule = specs.get(("reception",))
+        network = digest(__version__, setup, rule and rule.fingerprint)
+        own = [specs.get(("groups", number, "protocol")) for number in range(len(setup.groups))]
+        compared = {entry["label"]: specs["protocols", place] for place, entry in enumerate(keys.protocols)}
+        if not compared:
+            label = " + ".join(dict.fromkeys(group.protocol["label"] for group in keys.groups))
+            compared = {label: specs["groups", 0, "protocol"]}
+        cases = []
+        for label, spec in compared.items():
+            of_groups = tuple(one or spec for one in own)
+            fingerprint = digest(network, [one.fingerprint for one in of_groups])
+            shared = keys.warmup == "auto", keys.placement is not None, written
+            cases.append(Case(label, dict(point), setup, spec, of_groups, rule, fingerprint, *shared))
+        return cases
+
+    def _specs(self, keys: ScenarioKeys, setup: Setup) -> dict[KeyPath, PluginSpec]:
+        """The protocols and a plug-in's rule of reception, by their places in the scenario."""
+        own = [group.protocol for group in keys.groups] or [None]
+        others = [group for group, entry in zip(setup.groups, own, strict=True) if not entry]
+        entries: dict[KeyPath, Any] = {
+            ("protocols", n): (one, others) for n, one in enumerate(keys.protocols)
+        }
+        entries |= {("groups", n, "protocol"): (one, [setup.groups[n]]) for n, one in enumerate(own) if one}
+        specs = {}
+        for path, (entry, groups) in entries.items():
+            with under(*path):
+                if entry["name"] not in self._kinds:
+                    self._kinds[entry["name"]] = protocols.class_of(entry, self._folder)
+                specs[path], built = protocols.read_entry(
+                    entry, self._kinds[entry["name"]], keys.scale(), self._option_file
+                )
+                protocols.check_fit(entry["label"], built, setup, groups)
+        if isinstance(keys.reception, dict):
+            with under("reception"):
+                entry = protocols.reception_entry(keys.reception, self._folder)
+                specs["reception",], _ = protocols.read_entry(
+                    entry, entry["name"], keys.scale(), self._option_file
+                )
+        return specs
+
+    def _read_trace(self, name: str, columns: tuple[str | None, ...], slot_seconds: float) -> ArrivalTrace:
+        return read_trace(resolve(name, self._folder), columns[0], columns[1], slot_seconds, columns[2])
+
+    def _read_positions(self, name: str) -> tuple[Position, ...]:
+        return read_positions(resolve(name, self._folder))
+
+    def _read_option_file(self, name: Path) -> OptionFile:
+        file = resolve(name, self._folder)
+        return OptionFile(file, read_bytes(file, _MAX_OPTION_FILE))
+
+
+def _validated(path: KeyPath, keys: ScenarioKeys, specs: dict[KeyPath, PluginSpec]) -> object:
+    if path[:-1] in specs:
+        return specs[path[:-1]].options.get(str(path[-1]))
+    value: Any = keys
+    for key in path:
+        value = value[key] if isinstance(key, int) else getattr(value, key, None)
+    return value
+
+
+def _table_cell(validated: object, written: object) -> Scalar:
+    value = validated if isinstance(validated, Scalar) else written
+    if isinstance(value, Scalar):
+        return value
+    return "none" if value is None else yaml_text.dump(value, inline=True)

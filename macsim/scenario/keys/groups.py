@@ -1,0 +1,29 @@
+"""The key `groups`."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from macsim.scenario.keys.protocols import Entry
+from macsim.scenario.keys.section import Section
+from macsim.scenario.keys.traffic import TrafficModel
+from macsim.scenario.keys.values import Count, PositiveAmount, PositiveLength
+
+MAX_GROUPS = 100
+INHERITED = ("traffic", "packet_slots", "deadline", "queue_limit")
+
+
+class GroupKeys(Section):
+    """Terminals that are alike. A key that is left out comes from the top level."""
+
+    name: Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f]+$")]
+    """Marks the group in tables and plots."""
+    terminals: Count
+    """How many it has."""
+    traffic: TrafficModel | None = None
+    """Its rate is over this group's terminals."""
+    packet_slots: PositiveAmount | None = None
+    deadline: PositiveLength | None = None
+    queue_limit: Count | None = None
+    protocol: Entry = None
+    """The protocol that it keeps throughout. Without one, it runs each of `protocols` in turn."""

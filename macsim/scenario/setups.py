@@ -1,0 +1,126 @@
+"""From a scenario's keys to the setup of its runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from macsim.network.radio.links import Radio
+from macsim.network.setup import Group, Setup
+from macsim.network.timing import Timing
+from macsim.network.topology import Topology
+from macsim.scenario.keys.groups import INHERITED, GroupKeys
+from macsim.scenario.keys.phy import MAX_MSDU_PAYLOAD, Ofdm, check_ticks
+from macsim.scenario.keys.top_level import ScenarioKeys
+from macsim.scenario.keys.topology import Positions, PositionsReader, build_topology
+from macsim.scenario.keys.traffic import Circumstances, TraceReader
+from macsim.scenario.reading.problems import Problem, under
+
+_MOST_AUTO_DURATIONS = 34  # the longest warm-up, the measured time, and as much again in overtime
+_MAX_TERMINALS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Files:
+    """How to read the files that a scenario names, and where notices go."""
+
+    trace: TraceReader
+    positions: PositionsReader
+    notify: Callable[[str], None]
+
+
+def build_setup(keys: ScenarioKeys, files: Files) -> Setup:
+    if keys.seed is None:
+        raise Problem("is missing", "seed")
+    timing = keys.timing()
+    check_ticks(keys.duration, timing, "duration")
+    warmup = 0 if keys.warmup == "auto" else keys.warmup
+    if timing.ticks(warmup) >= timing.ticks(keys.duration):
+        raise Problem(f"must be shorter than the duration, {keys.duration:g} slots", "warmup")
+    topology = _topology(keys, keys.seed, files)
+    with under("channel"):
+        timing = keys.channel.applied_to(timing, topology)
+    setup = Setup(
+        groups=tuple(_group(keys, number, timing, files) for number in range(len(keys.groups) or 1)),
+        duration=keys.duration,
+        timing=timing,
+        warmup=warmup,
+        channels=keys.channels,
+        topology=topology,
+        placement=keys.placement if isinstance(keys.topology, Positions) and keys.topology.redraw else None,
+        faults=keys.channel.faults(),
+        radio=_radio(keys, timing),
+        reception=None if isinstance(keys.reception, dict) else keys.reception.build(),
+        seed=keys.seed,
+    )
+    _check_as_a_whole(keys, setup, files.notify)
+    return setup
+
+
+def _topology(keys: ScenarioKeys, seed: int, files: Files) -> Topology | None:
+    terminals = keys.terminals or sum(group.terminals for group in keys.groups)
+    if terminals > _MAX_TERMINALS:
+        raise Problem(f"{terminals:,} terminals are over the limit of {_MAX_TERMINALS:,}", "groups")
+    if keys.channel.path_loss and not isinstance(keys.topology, Positions):
+        raise Problem("needs distances: add `topology: {radius: 100}`, say", "channel", "path_loss")
+    with under("topology"):
+        return build_topology(keys.topology, terminals, seed, files.positions) if keys.topology else None
+
+
+def _group(keys: ScenarioKeys, number: int, timing: Timing, files: Files) -> Group:
+    own = keys.groups[number] if keys.groups else GroupKeys.model_construct(name="", terminals=keys.terminals)
+    place = ("groups", number) if keys.groups else ()
+    traffic, _, deadline, queue_limit = (getattr(own, key) or getattr(keys, key) for key in INHERITED)
+    if traffic is None:
+        raise Problem("is missing", *place, "traffic")
+    with under(*place, "packet_slots"):
+        if own.packet_slots and keys.phy:
+            raise ValueError(
+                "cannot go with `phy`; give bytes in the group's traffic, as in `sizes: {200: 1}`"
+            )
+        if own.packet_slots and traffic.has_sizes:
+            raise ValueError("cannot go with the sizes that its traffic gives")
+        size = own.packet_slots and keys.size(own.packet_slots)
+    with under(*place if own.traffic else (), "traffic"):
+        around = Circumstances(
+            own.terminals,
+            keys.duration,
+            timing,
+            queue_limit,
+            size or None,
+            keys.size,
+            files.trace,
+            files.notify,
+        )
+        arrivals, sizes = traffic.build(around), traffic.build_sizes(around)
+    if keys.warmup == "auto" and traffic.model in ("batch", "surge", "trace"):
+        raise Problem(f"cannot be `auto`: a {traffic.model} has no steady state to wait for", "warmup")
+    return Group(own.name, own.terminals, arrivals, sizes, queue_limit, deadline)
+
+
+def _radio(keys: ScenarioKeys, timing: Timing) -> Radio:
+    radio, channel = keys.radio, keys.channel
+    if radio.draw and timing.slot_seconds is None:
+        raise Problem("needs slots to have a length: add `slot: 1 ms`, say, or `phy`", "radio", "draw")
+    return Radio(
+        power=radio.power or 0,
+        sensitivity=radio.sensitivity,
+        noise=radio.noise,
+        path_loss=channel.path_loss.build() if channel.path_loss else None,
+        fading=channel.fading == "rayleigh",
+        draw=radio.draw.build() if radio.draw else None,
+    )
+
+
+def _check_as_a_whole(keys: ScenarioKeys, setup: Setup, notify: Callable[[str], None]) -> None:
+    if keys.warmup == "auto":
+        check_ticks(keys.duration * _MOST_AUTO_DURATIONS, setup.timing, "duration")
+    may_be_hidden = (setup.placement and setup.placement.range) or keys.radio.sensitivity is not None
+    if may_be_hidden and keys.channel.idle_slots == "backoff":
+        cause = (
+            "`backoff` needs all terminals to hear each other, which `redraw` or a `sensitivity` may prevent"
+        )
+        raise Problem(cause, "channel", "idle_slots")
+    sizes = [size for group in setup.groups for size in setup.sizes_of(group).sizes]
+    if setup.timing.propagation > min(size.length for size in sizes):
+        raise Problem("may be at most the shortest packet", "channel", "propagation")
+    if isinstance(keys.phy, Ofdm) and max(size.payload for size in sizes) > 8 * MAX_MSDU_PAYLOAD:
+        notify(f"A payload over {MAX_MSDU_PAYLOAD:,} bytes is simulated, but 802.11 does not allow one.")

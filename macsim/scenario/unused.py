@@ -1,0 +1,70 @@
+"""Keys that a scenario sets, and that would change nothing. Their writer expects an effect."""
+
+from collections.abc import Iterator
+
+from macsim.network.records.result import ENERGY, METRICS
+from macsim.network.setup import Setup
+from macsim.scenario.keys.groups import INHERITED
+from macsim.scenario.keys.phy import Ofdm
+from macsim.scenario.keys.radio import CaptureKeys
+from macsim.scenario.keys.top_level import ScenarioKeys
+from macsim.scenario.keys.topology import Positions
+from macsim.scenario.reading.problems import KeyPath
+from macsim.scenario.reading.spelling import unknown
+
+Unused = Iterator[tuple[KeyPath, str]]
+
+_BUILT_IN_COUNTERS = ("deferrals",)
+
+
+def unused_keys(keys: ScenarioKeys, setup: Setup, has_plugins: bool) -> dict[KeyPath, str]:
+    """Each with the reason. In a sweep, a key is refused only if no point uses it."""
+    return dict([*_of_radio(keys), *_of_groups(keys, setup), *_of_metrics(keys, setup, has_plugins)])
+
+
+def _of_radio(keys: ScenarioKeys) -> Unused:
+    radio, channel, topology = keys.radio, keys.channel, keys.topology
+    weighs_powers = isinstance(keys.reception, CaptureKeys | dict)
+    if radio.noise is not None and not weighs_powers:
+        yield ("radio", "noise"), "has no effect without `reception: {model: capture, threshold: ...}`"
+    if not weighs_powers and radio.sensitivity is None:
+        cause = "has no effect without capture in `reception`, or a `radio.sensitivity`"
+        fading = None if channel.fading == "none" else channel.fading
+        given = {("channel", "path_loss"): channel.path_loss, ("channel", "fading"): fading}
+        for path, value in (given | {("radio", "power"): radio.power}).items():
+            if value is not None:
+                yield path, cause
+    if isinstance(topology, Positions) and not (
+        topology.range or channel.path_loss or topology.receivers[1:]
+    ):
+        yield ("topology",), "distances have no effect without its `range`, or `channel.path_loss`"
+
+
+def _of_groups(keys: ScenarioKeys, setup: Setup) -> Unused:
+    for key in INHERITED:
+        if keys.groups and key in keys.model_fields_set and all(getattr(one, key) for one in keys.groups):
+            yield (key,), "has no effect, since every group has its own"
+    if keys.protocols and keys.groups and all(one.protocol for one in keys.groups):
+        yield ("protocols",), "has no effect, since every group has its own `protocol`"
+    if all(group.sizes for group in setup.groups):
+        cause = "has no effect, since all packets get their sizes elsewhere"
+        if "packet_slots" in keys.model_fields_set:
+            yield ("packet_slots",), cause
+        if isinstance(keys.phy, Ofdm) and "payload" in keys.phy.model_fields_set:
+            yield ("phy", "payload"), cause
+
+
+def _of_metrics(keys: ScenarioKeys, setup: Setup, has_plugins: bool) -> Unused:
+    needs = {
+        **dict.fromkeys(ENERGY, (setup.radio.draw, "`radio.draw`")),
+        "missed_deadline": (any(group.deadline for group in setup.groups), "a `deadline`"),
+        "throughput_mbps": (keys.phy, "`phy`"),
+        "delay_mean_ms": (setup.timing.slot_seconds, "`slot` or `phy`"),
+        "warmup_slots": (keys.warmup == "auto", "`warmup: auto`"),
+        "share_neighbours": (setup.topology and setup.topology.receivers > 1, "several receivers"),
+    }
+    for place, name in enumerate(() if has_plugins else keys.metrics):  # a plug-in may count anything
+        if name not in (*METRICS, *_BUILT_IN_COUNTERS):
+            yield ("metrics", place), unknown("metric", name, (*METRICS, *_BUILT_IN_COUNTERS))
+        elif name in needs and not needs[name][0]:
+            yield ("metrics", place), f"{name} needs {needs[name][1]}"

@@ -4,6 +4,10 @@ from hypothesis import strategies as st
 
 from macsim.network import timing, topology, traffic
 from macsim.network.faults import Faults
+from macsim.network.radio.links import Draw, PathLoss, Radio
+from macsim.network.radio.reception import Capture, Multipacket
+from macsim.network.setup import Group, Setup
+from macsim.network.sizes import Size, Sizes
 from tests.simulation import setup
 
 seeds = st.integers(0, 2**32)
@@ -58,4 +62,51 @@ def rough_networks(draw, **rest):
     layout = draw(topologies())
     return draw(
         single_cells(terminals=st.just(layout.terminals), topology=st.just(layout), faults=faults, **rest)
+    )
+
+
+def _sizes(*octets):
+    sizes = tuple(Size(timing.ofdm_phy(54, count).packet, 8 * count) for count in octets)
+    return Sizes(sizes, (1 / len(sizes),) * len(sizes))
+
+
+groups = st.builds(
+    Group,
+    name=st.just("group"),
+    terminals=st.integers(1, 5),
+    traffic=any_traffic | st.just(traffic.AtWill()),
+    sizes=st.sampled_from([None, _sizes(200), _sizes(40, 1500, 2000)]),
+    queue_limit=st.none() | st.integers(3, 5),
+    deadline=st.none() | st.just(20),
+)
+radios = st.builds(
+    Radio,
+    sensitivity=st.sampled_from([None, -95, -85]),
+    noise=st.sampled_from([None, -100]),
+    path_loss=st.builds(PathLoss, st.just(40), st.just(1), st.just(2.5), st.sampled_from([0, 6])),
+    fading=st.booleans(),
+    draw=st.just(Draw(100, 10, 1)),
+)
+receptions = st.sampled_from(
+    [None, Capture(ratio=4), Capture(ratio=0.5, against="strongest"), Multipacket(packets=2)]
+)
+
+
+@st.composite
+def wide_networks(draw):
+    """Groups on channels, at distances from one receiver or two."""
+    members, seed = tuple(draw(st.lists(groups, min_size=1, max_size=3))), draw(seeds)
+    receivers = draw(st.sampled_from([((0, 0),), ((0, 0), (120, 0))]))
+    placement = topology.Placement(100, draw(st.sampled_from([None, 100])), receivers, None)
+    return Setup(
+        members,
+        duration=draw(st.floats(50, 300)),
+        timing=timing.with_channel(timing.ofdm_phy(54, 1500), idle=draw(st.sampled_from([1, 0.3]))),
+        warmup=draw(st.sampled_from([0, 20])),
+        channels=draw(st.integers(1, 3)),
+        topology=placement.draw(sum(group.terminals for group in members), seed, 0),
+        faults=draw(st.just(Faults()) | faults),
+        radio=draw(radios),
+        reception=draw(receptions),
+        seed=seed,
     )

@@ -45,6 +45,7 @@ class _Home:
     members: Sequence[int]
     cell: Cell
     surroundings: Surroundings
+    own_cells: bool
 
 
 class Network:
@@ -106,7 +107,7 @@ class Network:
         """Start the cells, and the terminals that cannot wait for their first packet."""
         setup = self._setup
         for home in {id(home): home for home in self._homes.values()}.values():
-            if not self._has_own_cells(home.protocol):
+            if not home.own_cells:
                 self._follow(home.protocol, home.cell)
         for protocol, numbers in zip(self._protocols, setup.numbers, strict=True):
             if self._has_own_cells(protocol) or (setup.radio.draw and protocol.listens_when() == "always"):
@@ -124,7 +125,7 @@ class Network:
             else bisect_left(home.members, number)
         )
         counters = self.group_counters[group]
-        if self._has_own_cells(protocol):  # of all the copies, one keeps the counters
+        if home.own_cells:  # of all the copies, one keeps the counters
             cell = Cell(around, channel, None if around.has_copies else counters, number)
             around.has_copies = True
             self._follow(protocol, cell)
@@ -201,7 +202,13 @@ class Network:
                 picks_channels=protocol.picks_channels(),
                 peers=peers,
             )
-            home = _Home(protocol, members, Cell(around, channels[0], counters, None), around)
+            home = _Home(
+                protocol,
+                members,
+                Cell(around, channels[0], counters, None),
+                around,
+                self._has_own_cells(protocol),
+            )
             peers[home.cell] = around.receivers[channels[0]]
             self._homes.update({(group, index, channel): home for group in own for channel in channels})
 

@@ -83,7 +83,9 @@ def assign(document: Document, path: KeyPath, value: Document) -> Document:
     for depth, key in enumerate(path[:-1], 1):
         section = section[key] if isinstance(key, int) else section.get(key)
         if path[0] == "groups" and key == "traffic" and section is None:
-            section = document.data.get(key)
+            section, groups = document.data.get(key), document.data["groups"]
+            if sum(not (isinstance(group, dict) and group.get(key)) for group in groups) == 1:
+                document = document.rewritten((key,), None)  # its last user now has a copy
         if key in _NAMED_BY and not isinstance(section, dict | None):  # the short form, `phy: 802.11a`
             section = {_NAMED_BY[str(key)]: section}
         if not isinstance(section, dict | list):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from macsim.network.radio.reception import Capture, Multipacket, Reception
 from macsim.network.records.result import Course, GroupResult, RunResult
 from macsim.network.setup import Group, Setup
 from macsim.network.traffic import Poisson, Replay, Saturated
@@ -72,13 +73,20 @@ def _is_overloaded(course: Course, group: Group, setup: Setup) -> bool:
     if isinstance(group.traffic, Poisson) and course.growth > 0:
         offered = group.traffic.rate * (end - start) / setup.timing.slot * (1 + 1e-9)
     capacity = len(setup.members) * setup.channels * (end - start) / setup.sizes_of(group).mean[0]
-    if offered > capacity and not setup.reception:
+    if offered > capacity * _most_at_once(setup.reception):
         return True  # no protocol could carry it
     steps = np.diff(np.reshape(course.backlog, (5, -1)).mean(axis=1))
     # A protocol that sends whole queues gets faster as they fill, and may yet catch up.
     first, second = course.halves
     speeding_up = second - first > 2 * math.sqrt(first + second) + steps[2:].sum() / 4
     return bool(steps.min() > 0 and steps.sum() > 1.5 * chance and not speeding_up)
+
+
+def _most_at_once(rule: Reception | None) -> float:
+    """The frames that a receiver can decode together."""
+    if rule is None or (isinstance(rule, Capture) and rule.ratio > 1):
+        return 1
+    return rule.packets if isinstance(rule, Multipacket) else math.inf
 
 
 def verdict(runs: Sequence[Evidence], group: Group) -> str | None:

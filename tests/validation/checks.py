@@ -15,7 +15,11 @@ from statistics import fmean
 
 from macsim import Protocol
 from macsim.network import timing, topology
-from macsim.network.traffic import Batch, Poisson, Saturated
+from macsim.network.radio.links import Radio
+from macsim.network.radio.reception import Capture, Multipacket
+from macsim.network.setup import Group, Setup
+from macsim.network.sizes import Size, Sizes
+from macsim.network.traffic import AtWill, Batch, Poisson, Saturated
 from macsim.policy import server
 from macsim.policy.views import as_json
 from macsim.protocols.aloha.framed import FramedAloha
@@ -32,7 +36,7 @@ from macsim.protocols.splitting.fcfs import Fcfs
 from macsim.protocols.splitting.stack import Stack
 from macsim.protocols.splitting.tree import Tree
 from macsim.scenario import load as load_scenario
-from tests.simulation import CROWD, UNIT_PACKETS, replicate, setup
+from tests.simulation import CROWD, UNIT_PACKETS, replicate, setup, simulate
 from tests.validation import models
 
 
@@ -189,6 +193,55 @@ def reservation():
     yield Check("`reservation` throughput, binary-tree, rate 0.3, frame 25", "model", expected, 0.02, carried)
 
 
+def radio():
+    """Poisson attempts at rate G, or N terminals that each send with probability p."""
+    for z, attempts in ((2, 1.5), (4, 1.25), (10, 1.1)):
+        keys = {"reception": Capture(ratio=z), "radio": Radio(fading=True)}
+        carried = throughput(SlottedAloha(retry_limit=0), 20_000, 40_000, Poisson(attempts), **keys)
+        expected = attempts * math.exp(-attempts * z / (1 + z))
+        yield Check(
+            f"Rayleigh capture, z = {z}, G = {attempts}", "G e^(−Gz / (1 + z))", expected, 0.02, carried
+        )
+    keys = {"reception": Capture(ratio=4), "radio": Radio(power=10, noise=0, fading=True)}
+    carried = throughput(SlottedAloha(p=0.1), 10, 60_000, Saturated(), **keys)
+    expected, source = (1 - 0.1 * 4 / 5) ** 9 * math.exp(-4 / 10), "N p (1 − pz / (1 + z))^(N−1) e^(−z / SNR)"
+    yield Check("Rayleigh capture, z = 4, N = 10, p = 0.1, SNR = 10", source, expected, 0.02, carried)
+    for k, attempts in ((2, 1.618), (4, 2.945)):
+        rule = Multipacket(packets=k)
+        carried = throughput(SlottedAloha(retry_limit=0), 20_000, 25_000, Poisson(attempts), reception=rule)
+        expected = attempts * math.exp(-attempts) * sum(attempts**n / math.factorial(n) for n in range(k))
+        yield Check(f"`multipacket`, K = {k}, G = {attempts}", "G P(Poisson(G) < K)", expected, 0.02, carried)
+    carried = throughput(SlottedAloha(p=0.2, hop=True), 20, 20_000, Saturated(), channels=4)
+    yield Check("hopping, M = 4, N = 20, p = 0.2", "N p (1 − p / M)^(N−1)", 4 * 0.95**19, 0.02, carried)
+
+
+def ages_groups_and_sizes():
+    for terminals in (10, 100):
+        p = 1 / terminals
+        aged = metric("age_mean", SlottedAloha(p=p), terminals, 100_000, AtWill(), warmup=2000)
+        expected, source = 1 / (p * (1 - p) ** (terminals - 1)) + 0.5, "1 / (p (1 − p)^(N−1)) + 1/2"
+        yield Check(f"`slotted-aloha` age, N = {terminals}, p = 1 / N", source, expected, 0.02, aged)
+    aged = metric("age_mean", Tdma(), 10, 2000, AtWill(), warmup=100)
+    yield Check("`tdma` age, N = 10", "(N + 1) / 2 + 1/2", 6, 0.001, aged)
+
+    network = Setup((Group("a", 6, Saturated()), Group("b", 4, Saturated())), 100_000, UNIT_PACKETS, seed=1)
+    for number, (name, expected) in enumerate((("0.05", 6 * 0.05 / 0.95), ("0.15", 4 * 0.15 / 0.85))):
+
+        def of_group(protocol, number=number):
+            return simulate([protocol, SlottedAloha(p=0.15)], network).groups[number].metrics["throughput"]
+
+        what, source = f"two ALOHA groups of 6 and 4, that with p = {name}", "n p / (1 − p) × P(nobody sends)"
+        yield Check(
+            what, source, expected * 0.95**6 * 0.85**4, 0.02, Measurement(SlottedAloha(p=0.05), of_group)
+        )
+
+    slot = UNIT_PACKETS.slot
+    sizes = Sizes((Size(slot, slot), Size(10 * slot, 10 * slot)), (0.7, 0.3))
+    waited = delay(PureAloha(), 1, 800_000, Poisson(0.15), sizes=sizes)
+    expected = 3.7 + 0.15 * (0.7 + 0.3 * 100) / (2 * (1 - 0.15 * 3.7))
+    yield Check("delay, N = 1, sizes 1 and 10, rate 0.15", "Pollaczek and Khinchine", expected, 0.025, waited)
+
+
 # Mb/s with basic access and with RTS/CTS, from `python benchmarks/ns3.py reference` on ns-3 3.37.
 NS3 = {
     6: {1: (5.373, 5.081), 5: (4.715, 5.130), 10: (4.330, 5.122), 20: (3.962, 5.107), 50: (3.330, 5.072)},
@@ -261,6 +314,7 @@ def dcf():
 
 
 CHECKS = [*aloha_and_csma(), *splitting(), *scheduling(), *baselines(), *reservation(), *dcf()]
+CHECKS += [*radio(), *ages_groups_and_sizes()]
 
 
 def tdma_passes_too(check, expected):

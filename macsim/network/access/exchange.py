@@ -11,11 +11,10 @@ from macsim.network.packet import Packet
 class Exchange(Pending):
     """Fires with whether the reply came. With a packet it is data and ACK, without one RTS and CTS."""
 
-    timed_out = LONG_AGO
-    """The tick at which its sender gave up waiting for the reply."""
-
     def __init__(self, terminal: int, site: Site, receiver: Receiver, packet: Packet | None, hold: int):
         self.env = env = receiver.env
+        self.timed_out = LONG_AGO
+        """The tick at which its sender gave up waiting for the reply."""
         self.callbacks = []
         self._receiver, self._packet, self._hold = receiver, packet, hold
         timing, now = receiver.timing, env.now

@@ -32,7 +32,12 @@ class Airtime:
             if frame.received and len(frame.heard) == 1:
                 self._used[_USE[frame.kind]] += now - (frame.start if frame.start > since else since)
                 return
-            self._used[_WASTED] += now - (max(since, _first_start(frame)) if frame.start > since else since)
+            # A longer frame of its cell may have begun before this one, and not yet ended.
+            for first in frame.heard if frame.start > since else ():
+                if first.receiver == frame.receiver and first.end > frame.start:
+                    since = max(since, first.start)
+                    break
+            self._used[_WASTED] += now - (since if frame.heard else max(since, frame.start))
         if frame.received:  # it got through a collision, which thus was not all wasted
             self._save(frame, now - max(frame.start, self._captured_until[frame.receiver]))
             self._captured_until[frame.receiver] = max(now, self._start)
@@ -62,11 +67,3 @@ class Airtime:
         if not self.cells_overlap:
             del times["share_neighbours"]
         return {name: time / self._total for name, time in times.items()}
-
-
-def _first_start(frame: Frame) -> int:
-    """A longer frame of its cell may have begun before this one, and not yet ended."""
-    for other in frame.heard:
-        if other.receiver == frame.receiver and other.end > frame.start:
-            return other.start
-    return frame.start

@@ -1,6 +1,7 @@
 """Each packet leaves one record, when its fate is settled. Records are summed a block at a time."""
 
 import math
+from struct import Struct
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from macsim.network.setup import Setup
 
 _OUTCOMES = ("delivered", "dropped", "dropped", "pending")
 _FIELDS = len(Block._fields)
-_BLOCK = 4096
+_pack = Struct(f"{_FIELDS}q").pack  # bytes become an array for nothing, and a list does not
+_BLOCK = 4096 * 8 * _FIELDS  # bytes
 
 
 class PacketRecords:
@@ -25,12 +27,12 @@ class PacketRecords:
         self._setup, self._trace = setup, trace
         # The arrivals of the overtime only keep up the load.
         self._last_arrival = setup.measured[1] - 1 if setup.overtime else math.inf
-        self._block: list[int] = []
+        self._block = bytearray()
 
     def add(self, row: int, packet: Packet, fate: int, now: int) -> None:
         block = self._block
-        block += (row, packet.arrival, now, fate, packet.payload, packet.sampled)
-        if len(block) >= _FIELDS * _BLOCK:
+        block += _pack(row, packet.arrival, now, fate, packet.payload, packet.sampled)
+        if len(block) >= _BLOCK:
             self.sum_up()
         if self._trace and packet.arrival <= self._last_arrival:
             self._trace.packet(
@@ -40,9 +42,9 @@ class PacketRecords:
     def sum_up(self) -> None:
         setup, records = (
             self._setup,
-            np.fromiter(self._block, np.int64, len(self._block)).reshape(-1, _FIELDS),
+            np.frombuffer(self._block, np.int64).reshape(-1, _FIELDS),
         )
-        self._block = []
+        self._block = bytearray()
         ends = [numbers.stop for numbers in setup.numbers]
         self.groups = np.append(
             self.groups, np.searchsorted(ends, self.terminals[len(self.groups) :], "right")
@@ -52,7 +54,7 @@ class PacketRecords:
             records = records[records[:, 1] <= self._last_arrival]
         if not len(records):
             return
-        block = Block(*records.T)
+        block = Block(*records.T.copy())
         groups = self.groups[block.row]
         deadlines = [
             math.nan if one.deadline is None else setup.timing.ticks(one.deadline) for one in setup.groups

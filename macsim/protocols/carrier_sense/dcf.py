@@ -59,13 +59,16 @@ class Dcf(Bursting):
         return terminal.backoff(int(terminal.random.random() * window))
 
     def _transmit(self, terminal: Terminal) -> Process:
+        if not (self.rts_cts or self.burst):
+            yield terminal.exchange(terminal.queue[0])
+            return
         timing = terminal.timing
-        packets = self.burst_size(terminal)
-        left = length_of(terminal, packets) + packets * 2 * timing.propagation
+        packets, gap = self.burst_size(terminal), 2 * timing.propagation
+        left = length_of(terminal, packets) + packets * gap
         if self.rts_cts and not (yield terminal.handshake(left - timing.sifs)):
             return
         for more in reversed(range(packets)):
-            left -= terminal.queue[0].length + 2 * timing.propagation
+            left -= terminal.queue[0].length + gap
             if not (yield terminal.exchange(terminal.queue[0], hold=left)):
                 return
             if more:

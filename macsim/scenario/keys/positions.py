@@ -10,9 +10,8 @@ from macsim.scenario.reading.spelling import quoted
 from macsim.scenario.reading.units import NUMBER, number
 
 _MAX_BYTES = 100 * MEGABYTE
-_HEADING = re.compile(
-    r"[#%\s]*(?:pos(?:ition)?[\W_]*)?([xyz])(?:[\W_]*\(?(?:m|met(?:er|re)s?)\W*)?", re.IGNORECASE
-)
+_COMMENTED_HEADER = re.compile(r"[#%] *(\w+\W+)?x\b.*\by\b", re.IGNORECASE)  # as numpy writes one
+_HEADING = re.compile(r"(?:pos(?:ition)?[\W_]*)?([xyz])(?:[\W_]*\(?(?:m|met(?:er|re)s?)\W*)?", re.IGNORECASE)
 
 
 def read_positions(file: Path) -> tuple[Position, ...]:
@@ -21,6 +20,7 @@ def read_positions(file: Path) -> tuple[Position, ...]:
     last = next((line for line in reversed(lines) if re.search(r"\d", line) and line[0] != "#"), "")
     separator = next((one for one in "\t;|" if one in last), " " if re.search(r"\d +[-\d]", last) else ",")
     try:
+        lines = [line.lstrip("#% ") if _COMMENTED_HEADER.match(line) else line for line in lines]
         table = list(rows(lines, separator))
         header = next((row for row in table if {"x", "y"} <= _axes(row).keys()), None)
         data = [row for row in table if row.line > (header.line if header else 0) and not is_comment(row)]

@@ -1,0 +1,60 @@
+import pytest
+
+from macsim import Feedback
+from macsim.network.radio.reception import Multipacket
+from tests.simulation import UNIT_PACKETS, arrive, scripted, setup, trace
+
+
+def run(slots_of, forget_at=None, **rest):
+    """Each terminal has one packet, and sends a replica in each of its slots."""
+    stored = []
+
+    def follow(cell):
+        cell.store_collisions()
+        for slot in range(6):
+            if slot == forget_at:
+                cell.store_collisions()
+            feedback = yield cell.listen()
+            stored.append((feedback, cell.stored_collisions))
+
+    def send(terminal):
+        packet = yield terminal.next_packet()
+        for slot in slots_of[terminal.id]:
+            yield terminal.wait(slot * terminal.timing.slot - terminal.now)
+            yield terminal.send_replica(packet)
+
+    arrivals = arrive(*((0, terminal) for terminal in range(len(slots_of))))
+    traced = trace(scripted(send, follow), setup(len(slots_of), 6, arrivals, timing=UNIT_PACKETS, **rest))
+    return traced, {row.terminal: row.delivery for row in traced.packets}, stored
+
+
+def test_one_clean_replica_frees_a_chain_of_stored_slots():
+    (metrics, _, channel), deliveries, stored = run([[0], [0, 1], [1, 3]])
+    assert deliveries == {0: 4, 1: 4, 2: 4}
+    assert [count for _, count in stored] == [1, 2, 2, 0, 0, 0]
+    assert [(row.start, row.end, row.terminal) for row in channel if row.kind == "recovery"] == [
+        (1, 4, 1),
+        (0, 4, 0),
+    ]
+    assert (metrics["transmissions"], metrics["collided"], metrics["delay_mean"]) == (5, 2, 4)
+    assert (metrics["share_data"], metrics["share_collision"]) == (0.5, 0)
+
+
+def test_a_replica_of_a_decoded_packet_is_cancelled_at_once_and_counts_once():
+    (metrics, _, _), deliveries, stored = run([[0, 1, 2], [1]])
+    assert (deliveries, metrics["delivered"]) == ({0: 1, 1: 2}, 2)
+    assert stored[1] == (Feedback.SUCCESS, 0)
+
+
+def test_two_packets_in_the_same_slots_stay_stuck():
+    _, deliveries, stored = run([[0, 1], [0, 1], [2]])
+    assert (deliveries, stored[-1][1]) == ({0: None, 1: None, 2: 3}, 2)
+
+
+def test_forgotten_slots_give_nothing():
+    assert run([[0], [0, 1]], forget_at=1)[1] == {0: None, 1: 2}
+
+
+@pytest.mark.parametrize(("rule", "freed"), [(None, None), (Multipacket(packets=2), 2)])
+def test_what_is_left_of_a_slot_meets_the_rule_of_reception(rule, freed):
+    assert run([[0], [0], [0, 1]], reception=rule)[1] == {0: freed, 1: freed, 2: 2}

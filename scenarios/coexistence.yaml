@@ -1,7 +1,7 @@
 name: coexistence
 description: >-
   Sensors with short packets share a channel with ten legacy terminals that send long ones by ALOHA. Expect the
-  sensors to miss more deadlines as the legacy terminals send more, and carrier sense to spare both groups.
+  sensors to miss more deadlines as the legacy terminals send more, and carrier sense to leave them most room.
 duration: 40000
 warmup: 10%
 seed: 1
@@ -11,4 +11,4 @@ groups:
   - {name: legacy, terminals: 10, traffic: saturated, protocol: {name: slotted-aloha, p: 0.02}}
 protocols: [pure-aloha, slotted-aloha, csma]
 sweep:
-  legacy.protocol.p: [0.005, 0.01, 0.02, 0.03]
+  legacy.protocol.p: [0.01, 0.02, 0.03]

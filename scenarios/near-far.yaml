@@ -5,7 +5,7 @@ description: >-
   more energy.
 terminals: 200
 slot: 1 ms
-duration: 60 s
+duration: 40 s
 warmup: 10%
 seed: 1
 replications: 5
@@ -24,5 +24,5 @@ protocols:
   - {name: slotted-aloha, retry_limit: 2}
   - {name: slotted-aloha, label: aloha-hopping, retry_limit: 2, hop: true}
 sweep:
-  traffic.rate: [50/s, 150/s, 250/s]
+  traffic.rate: [100/s, 250/s, 400/s]
 metrics: [delivery_ratio, delay_mean, energy_per_packet_mj]

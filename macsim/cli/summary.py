@@ -37,7 +37,9 @@ def print_summary(results: Results, reused: int) -> None:
 
 
 def _print_rows(study: StudyView, what: str) -> None:
-    swept = [", ".join(study.results.swept)] if study.results.swept else []
+    point = study.cases[0].point.items()
+    keys = (f"{key} ({value.unit})" if isinstance(value, Quantity) else key for key, value in point)
+    swept = [", ".join(keys)] if point else []
     metrics = {_heading(study, metric): metric for metric in headline(study)}
     print_table(
         {**dict.fromkeys([what, *swept], "left"), **dict.fromkeys(metrics, "right"), "": "left"},
@@ -50,6 +52,7 @@ def _print_rows(study: StudyView, what: str) -> None:
             ]
             for case in study.cases[:_MOST_ROWS]
         ),
+        width=200,
     )
 
 
@@ -60,8 +63,7 @@ def _heading(study: StudyView, metric: Metric) -> str:
 
 
 def _value(value: object) -> str:
-    unit = f" {value.unit}" if isinstance(value, Quantity) else ""
-    return f"{value:.10g}{unit}" if isinstance(value, float) else str(value)
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _figure(study: StudyView, case: CaseView, metric: Metric) -> str:

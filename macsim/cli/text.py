@@ -13,8 +13,10 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
-def print_table(columns: Mapping[str, "JustifyMethod"], rows: Iterable[Iterable[str]]) -> None:
-    """A table on standard output, as wide as the terminal, or 80 columns without one."""
+def print_table(
+    columns: Mapping[str, "JustifyMethod"], rows: Iterable[Iterable[str]], width: int = 80
+) -> None:
+    """A table on standard output, as wide as the terminal, or `width` columns without one."""
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
@@ -28,7 +30,7 @@ def print_table(columns: Mapping[str, "JustifyMethod"], rows: Iterable[Iterable[
         table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console()
     if not console.is_terminal:
-        console.width = 80
+        console.width = width
     with console.capture() as drawn:
         console.print(table)
     for line in drawn.get().splitlines():

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -61,9 +62,10 @@ def test_the_published_schema_is_current():
 
 
 def test_the_reference_names_every_key():
-    page, schema = (DOCS / "scenarios.md").read_text("utf-8"), json_schema()
+    page = "".join((DOCS / name).read_text("utf-8") for name in ("scenarios.md", "networks.md"))
+    schema = json_schema()
     keys = {key for section in [schema, *schema["$defs"].values()] for key in section["properties"]}
-    assert {key for key in keys if f"`{key}`" not in page} == set()
+    assert {key for key in keys if not re.search(f"`{key}[`:]", page)} == set()
 
 
 def test_a_warm_up_may_be_a_share_of_the_duration_which_a_batch_does_not_take(read):

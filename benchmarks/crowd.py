@@ -8,7 +8,7 @@ import sys
 
 from measuring import simulate
 
-PACKETS, RATE = 500_000, 0.1
+PACKETS, RATE = 300_000, 0.1
 NETWORK = {
     "duration": PACKETS / RATE,
     "traffic": {"model": "poisson", "rate": RATE},

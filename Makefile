@@ -26,6 +26,7 @@ paper: $(VENV)/installed
 
 policies: $(VENV)/installed
 	for n in 2 3 4 5 6 7 8; do $(BIN)/macsim train --terminals $$n --out policies/best-$$n.npz || exit; done
+	for n in 2 3 4 5 6 7 8; do $(BIN)/macsim train --terminals $$n --costs 0.07,1,1 --out policies/short-idle-$$n.npz || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

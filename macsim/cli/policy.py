@@ -19,7 +19,10 @@ app = typer.Typer(help="Look into a policy file.", no_args_is_help=True, rich_ma
 _COMPARED = ("genie", "exact cost", "binary tree")
 
 File = Annotated[
-    str, typer.Argument(metavar="FILE", help="A policy file, or a shipped one: best-2 to best-8.")
+    str,
+    typer.Argument(
+        metavar="FILE", help="A policy file, or a shipped one: best-N or short-idle-N, for N from 2 to 8."
+    ),
 ]
 ActivityOption = Annotated[
     float, typer.Option(metavar="A", help="Take the member nearest to this chance that a terminal is active.")
@@ -110,5 +113,5 @@ def _choose(file: str, activity: float) -> tuple["Family", int]:
     if not 0 <= activity <= 1:
         raise InputError(f"--activity is a probability, from 0 to 1, and not {activity:g}.")
     is_shipped = file in server.SHIPPED and not Path(file).is_file()
-    family = server.shipped(server.SHIPPED[file]) if is_shipped else server.load(file)
+    family = server.shipped(*server.SHIPPED[file]) if is_shipped else server.load(file)
     return family, family.nearest(activity)

@@ -1,5 +1,6 @@
 """The policy server: reads each file once, and knows which families ship with macsim."""
 
+import math
 from functools import lru_cache
 from pathlib import Path
 
@@ -10,7 +11,13 @@ from macsim.policy.family import Family
 
 FEWEST_SHIPPED = 2
 MOST_SHIPPED = 8
-SHIPPED = {f"best-{count}": count for count in range(FEWEST_SHIPPED, MOST_SHIPPED + 1)}
+# The kinds of family, by the length of an idle round over a collision's for which each was trained.
+_IDLE_RATIOS = {"best": 1, "short-idle": 0.07}
+SHIPPED = {
+    f"{kind}-{count}": (count, ratio)
+    for kind, ratio in _IDLE_RATIOS.items()
+    for count in range(FEWEST_SHIPPED, MOST_SHIPPED + 1)
+}
 
 
 def load(path: str | Path) -> Family:
@@ -25,9 +32,10 @@ def load(path: str | Path) -> Family:
         ) from error
 
 
-def shipped(terminals: int) -> Family:
-    """The smallest bundled family that covers so many terminals, or else the largest."""
-    return load(bundled.POLICIES / f"best-{min(max(terminals, FEWEST_SHIPPED), MOST_SHIPPED)}.npz")
+def shipped(terminals: int, idle_ratio: float = 1) -> Family:
+    """The bundled family for the nearest costs that covers so many terminals, or else the largest."""
+    kind = min(_IDLE_RATIOS, key=lambda kind: abs(math.log(_IDLE_RATIOS[kind] / idle_ratio)))
+    return load(bundled.POLICIES / f"{kind}-{min(max(terminals, FEWEST_SHIPPED), MOST_SHIPPED)}.npz")
 
 
 @lru_cache(maxsize=32)

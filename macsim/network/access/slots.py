@@ -15,6 +15,9 @@ from macsim.network.timing import Timing
 
 IDLE, SUCCESS, COLLISION = Feedback
 
+OFFERS = 0
+"""In place of a slot's length: a round that lasts as long as the longest packet sent in it."""
+
 
 class Receiver:
     """A receiver on one channel."""
@@ -82,8 +85,12 @@ class FeedbackSlot(Pending):
         self.sibling: FeedbackSlot | None = None
         self._listeners: dict[int, Event] | None = None
         self._receiver, self.start, self.length = receiver, env.now, length
-        if length := length or receiver.even_round:
+        if length:
             self.end_in(length)
+        elif length == OFFERS:
+            Alarm(env, receiver.timing.idle, self._wait_for_offers)
+        elif receiver.even_round:
+            self.end_in(receiver.even_round)
         else:
             Alarm(env, min(receiver.round_lengths), self._settle_length)
 
@@ -91,6 +98,10 @@ class FeedbackSlot(Pending):
         """This slot's feedback with a terminal's own errors."""
         self._listeners = self._listeners or defaultdict(partial(Event, self.env))
         return self._listeners[terminal]
+
+    def _wait_for_offers(self, _: Event) -> None:
+        now = self.env.now
+        self.end_in(max(0, *(frame.end - now for frame in self.frames)) if self.frames else 0)
 
     def _settle_length(self, _: Event) -> None:
         decodes = self._receiver.delivery.decoder.decodes

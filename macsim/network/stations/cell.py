@@ -6,7 +6,7 @@ from typing import Any
 from simpy import Event
 
 from macsim.network.access.cancellation import Canceller
-from macsim.network.access.slots import RadioSlot
+from macsim.network.access.slots import OFFERS, RadioSlot
 from macsim.network.clock import Alarm, Pending, Ready
 from macsim.network.records.counters import Counters
 from macsim.network.stations.gate import Gate
@@ -62,6 +62,11 @@ class Cell(Station):
     def hear_requests(self) -> Event:
         """Hear the reservation round that starts now: `feedback = yield cell.hear_requests()`."""
         slot = self._receiver.slot(None)
+        return slot if self._plain else self._hear(slot)
+
+    def hear_offers(self) -> Event:
+        """Hear a round in which terminals `offer` packets: `feedback = yield cell.hear_offers()`."""
+        slot = self._receiver.slot(OFFERS)
         return slot if self._plain else self._hear(slot)
 
     def skip_idle(self, length: int | None = None) -> Event:

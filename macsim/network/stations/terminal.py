@@ -4,7 +4,7 @@ from simpy import Event
 
 from macsim.network.access.backoff import BackoffClock
 from macsim.network.access.exchange import Exchange
-from macsim.network.access.slots import FeedbackSlot, Receiver
+from macsim.network.access.slots import OFFERS, FeedbackSlot, Receiver
 from macsim.network.clock import LONG_AGO, Pending, Ready
 from macsim.network.medium import Kind, Site
 from macsim.network.packet import Packet
@@ -125,6 +125,19 @@ class Terminal(Station):
             return receiver.slot(None) if self._plain else self._hear(receiver.slot(None))
         return self._send_in_slot("rts" if hold else "request", receiver, None, None, hold)
 
+    def offer(self, packet: Packet | None) -> Event:
+        """Take part in a round whose requests are packets: `feedback = yield terminal.offer(packet)`.
+
+        With None it only listens. The round is an idle one, or lasts as long as the longest packet in it.
+        """
+        slot = self._receiver.slot(OFFERS)
+        if packet is None:
+            return slot if self._plain else self._hear(slot)
+        if getattr(packet, "holder", None) != self.id:
+            raise self._not_held(packet)
+        packet.attempts += 1
+        return self._send_in_slot("data", self._receiver, packet.remaining or packet.length, packet, 0, slot)
+
     def finish(self, length: int) -> Event:
         """Signal the end of a turn for `length` ticks: `feedback = yield terminal.finish(length)`."""
         return self._send_in_slot("finish", self._receiver, whole_ticks(length), None, 0)
@@ -193,10 +206,16 @@ class Terminal(Station):
         return self._exchange if self._plain else self._use_radio(self._exchange, packet.length, packet)
 
     def _send_in_slot(
-        self, kind: Kind, receiver: Receiver, length: int | None, packet: Packet | None, hold: float
+        self,
+        kind: Kind,
+        receiver: Receiver,
+        length: int | None,
+        packet: Packet | None,
+        hold: float,
+        slot: FeedbackSlot | None = None,
     ) -> Event:
         now = receiver.last_sent = self._env.now
-        slot, end = receiver.slot(length), now + (length or receiver.request_length)
+        slot, end = slot or receiver.slot(length), now + (length or receiver.request_length)
         frame = receiver.transmit(kind, self.id, receiver.index, self._site, receiver.site, now, end, packet)
         slot.frames.append(frame)
         if hold:

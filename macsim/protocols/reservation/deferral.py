@@ -9,6 +9,7 @@ from simpy import Event
 from macsim import Cell, Process, Terminal
 from macsim.protocols.reservation.contention import Contention
 from macsim.protocols.reservation.intervals import Windows
+from macsim.protocols.reservation.rounds import Rounds
 from macsim.protocols.reservation.turn import Turn
 
 _RESUME = 1 / 3  # the chance that a pause ends at each slot, so that it lasts 2 slots on average
@@ -36,7 +37,9 @@ class Deferrals:
             yield cell.clear()
         if not held_up.owners:
             return
-        contention = Contention(cell, Windows(cell, population=math.inf, expected=1, trusted=False))
+        contention = Contention(
+            cell, Windows(Rounds.of(cell), population=math.inf, expected=1, trusted=False)
+        )
         for listener in self.listeners.values():
             if not listener.triggered:
                 listener.succeed(contention)

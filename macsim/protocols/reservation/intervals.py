@@ -3,8 +3,8 @@
 import math
 from random import Random
 
-from macsim import Cell, Feedback
-from macsim.protocols.reservation.splitter import patience
+from macsim import Feedback, Terminal
+from macsim.protocols.reservation.rounds import Rounds
 
 IDLE, SUCCESS, COLLISION = Feedback
 
@@ -17,8 +17,8 @@ class Interval:
         self.resolved = 0.0
         self.level = level
 
-    def enter(self, random: Random) -> float:
-        return random.random()
+    def enter(self, terminal: Terminal) -> float:
+        return terminal.random.random()
 
     def sends(self, place: float, random: Random) -> bool:
         return place < self.level
@@ -52,15 +52,14 @@ class BinaryTree(Interval):
 class Windows(Interval):
     """Admits a window that should hold about one terminal, and halves it on a collision (Gallager)."""
 
-    def __init__(self, cell: Cell, population: float, expected: float, trusted: bool) -> None:
+    def __init__(self, rounds: Rounds, population: float, expected: float, trusted: bool) -> None:
         """`expected` of `population` terminals are active; if not `trusted`, that is only a guess."""
         super().__init__(1.0)
         self._population = population
         self._expected = expected
         self._trusted = trusted
-        # Where idle rounds are cheap it pays to risk more of them, to have fewer collisions.
-        self._load = 1.266 * math.sqrt(cell.timing.idle / cell.timing.collision)
-        self._patience = patience(cell)
+        self._load = 1.266 * rounds.caution
+        self._patience = rounds.patience
         self._winners = self._skips = 0
         self._collided: float | None = None  # while a first half is on, the end of the second
         self._admit()

@@ -1,7 +1,7 @@
 """The protocol's options, and a terminal's life under it."""
 
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -9,9 +9,13 @@ from macsim import Cell, Field, Packet, Process, Slots, Terminal, Timing
 from macsim.policy import server
 from macsim.protocols.options import RateAware
 from macsim.protocols.reservation.activity import activity_model
+from macsim.protocols.reservation.addresses import Sweeps
 from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.planner import Planner
-from macsim.protocols.reservation.sending import transmit
+from macsim.protocols.reservation.rounds import Rounds
+from macsim.protocols.reservation.sending import transmit, transmit_held
+
+_BEST = {"piggyback": True, "immediate": "auto", "addresses": True, "finish_slots": 0, "known_rate": False}
 
 
 class Reservation(RateAware):
@@ -29,11 +33,30 @@ class Reservation(RateAware):
     """The share of terminals taken to be active. auto uses the rate if it is steady, else estimates."""
     rts_cts: bool = False
     """Exchange RTS and CTS before the data, for cells that overlap."""
+    piggyback: bool = False
+    """A terminal that still holds packets as its turn ends keeps a turn in the next frame."""
+    immediate: bool | Literal["auto"] = False
+    """The request is the first packet, and a winner sends at once. auto picks the cheaper kind of request."""
+    addresses: bool = False
+    """Split by each terminal's number in the cell, in place of chance."""
+    preset: Literal["paper", "best"] = "paper"
+    """best is piggyback, immediate: auto and addresses, with no finish signal and no known rate."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_the_preset(cls, options: Any) -> Any:
+        return _BEST | options if isinstance(options, dict) and options.get("preset") == "best" else options
 
     @model_validator(mode="after")
-    def _deferral_needs_dynamic_frames(self) -> Self:
+    def _options_go_together(self) -> Self:
         if self.rts_cts and self.frame != "dynamic":
             raise ValueError("rts_cts needs dynamic frames: a cell that defers cannot keep a fixed period")
+        if self.frame != "dynamic" and (self.piggyback or self.immediate or self.addresses):
+            raise ValueError("piggyback, immediate and addresses, and so `preset: best`, need dynamic frames")
+        if self.rts_cts and self.immediate is True:
+            raise ValueError("with rts_cts no packet goes before its CTS: use `immediate: auto` or false")
+        if self.addresses and (self.policy != "auto" or not isinstance(self.activity, str)):
+            raise ValueError("addresses use no `policy` and no fixed `activity`: add `addresses: false`")
         return self
 
     def check(self, terminals: int, timing: Timing) -> None:
@@ -48,11 +71,20 @@ class Reservation(RateAware):
     def follow(self, cell: Cell) -> Process:
         period = None if self.frame == "dynamic" else cell.timing.ticks(self.frame)
         rate = self.rate(cell) if self.activity == "auto" and self.policy != "binary-tree" else None
-        cycles = Cycles(cell, Planner(self.policy, cell), activity_model(self.activity, cell, rate), period)
-        cell.state = cycles
-        return cycles.lead(self.rts_cts)
+        rounds = Rounds.of(cell, self.immediate, may_offer=not self.rts_cts)
+        if self.addresses:
+            planner: Planner | Sweeps = Sweeps(cell, rounds, rate)
+        else:
+            planner = Planner(self.policy, cell, rounds, activity_model(self.activity, cell, rate))
+        cycles = cell.state = Cycles(cell, planner, period, self.rts_cts)
+        return cycles.lead()
 
     def run(self, terminal: Terminal) -> Process:
+        is_papers = not (self.piggyback or self.immediate or self.addresses)
+        return self._send_by_cycle(terminal) if is_papers else self._send_by_turn(terminal)
+
+    def _send_by_cycle(self, terminal: Terminal) -> Process:
+        """A turn carries the packets that were held as its cycle began."""
         cycles: Cycles = terminal.cell.state
         finish = terminal.timing.ticks(self.finish_slots)
         cycle = -1
@@ -74,6 +106,24 @@ class Reservation(RateAware):
                 yield from sending
             else:
                 terminal.spawn(sending)  # the turn may be cycles away, and newer packets contend meanwhile
+
+    def _send_by_turn(self, terminal: Terminal) -> Process:
+        """A turn carries the packets that are held as it begins."""
+        cycles: Cycles = terminal.cell.state
+        finish, queue = terminal.timing.ticks(self.finish_slots), terminal.queue
+        cycle = -1
+        while True:
+            if not queue:
+                yield terminal.next_packet()
+            # An announced window lets a terminal join a reservation that has begun.
+            if not (self.addresses and cycles.is_reserving and cycles.number > cycle):
+                yield cycles.starts.wait(cycle + 1)
+            queue[0].frame = cycle = cycles.number
+            turn = yield from cycles.contention.join(terminal)
+            while turn:
+                yield turn.called
+                holds_more = yield from transmit_held(terminal, turn, cycles.number, finish, self.rts_cts)
+                turn = cycles.keep(terminal.index) if holds_more and self.piggyback else None
 
 
 def _enrol(terminal: Terminal, unserved: list[Packet], cycle: int) -> list[Packet]:

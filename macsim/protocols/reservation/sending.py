@@ -1,6 +1,7 @@
 """A winner's use of its turn: clearance, data and the finish signal."""
 
 from collections.abc import Generator
+from itertools import takewhile
 from typing import Any
 
 from simpy import Event
@@ -34,7 +35,7 @@ def transmit(
             while deadline <= terminal.now:
                 deadline = yield turn.pause()
             yield terminal.send(packet, limit=deadline - terminal.now, pad=False)
-        failures = failures + 1 if packet.remaining == before else 0
+        failures = failures + 1 if packet.remaining == before and not packet.delivered else 0
         sent += packet.delivered
     unserved += packets[sent:]
 
@@ -51,6 +52,24 @@ def transmit(
     if holding is not turn:
         holding.leave(heard)
     holding.hand_back()
+
+
+def transmit_held(
+    terminal: Terminal, turn: Turn, cycle: int, finish: int, rts_cts: bool
+) -> Generator[Event, Any, bool]:
+    """Send what was held as the turn began. Gives the last packet's flag: whether more had come by then."""
+    queue, began = terminal.queue, terminal.now if turn.offered_at is None else turn.offered_at
+    packets = list(takewhile(lambda packet: packet.arrival <= began, queue))
+    if not packets and not (finish and turn.offered_at is not None):
+        turn.leave(finish_heard=turn.offered_at is not None)  # an offer's header can end its turn
+        turn.hand_back()
+        return False
+    for packet in packets:
+        packet.frame = cycle
+    yield from transmit(terminal, turn, packets, [], finish, rts_cts)
+    if not (packets and packets[-1].delivered and queue):
+        return False
+    return queue[0].arrival <= terminal.now - finish - packets[-1].length
 
 
 def _get_clearance(terminal: Terminal, turn: Turn, holding: Turn, hold: int) -> Generator[Event, Any, Turn]:

@@ -4,10 +4,10 @@ import math
 from random import Random
 from typing import Any
 
-from macsim import Cell, Feedback
+from macsim import Feedback, Terminal
 from macsim.policy.controller import END, Controller, Edge, Node
 from macsim.protocols.reservation.intervals import Windows
-from macsim.protocols.reservation.splitter import patience
+from macsim.protocols.reservation.rounds import Rounds
 
 IDLE, SUCCESS, COLLISION = Feedback
 
@@ -17,16 +17,16 @@ _STUCK = 6  # rounds without a winner, which suggest more terminals than a table
 class TableWalk:
     """Walks a learned controller."""
 
-    def __init__(self, cell: Cell, controller: Controller) -> None:
+    def __init__(self, rounds: Rounds, controller: Controller) -> None:
         self.over = False
         self.level = math.inf  # clusters are renumbered in every round, so all must listen
         self._controller = controller
         self._node = controller.node(controller.start)
         self._edge: Edge | None = None
-        self._patience = patience(cell)
+        self._patience = rounds.patience
         self._idle_rounds = 0
 
-    def enter(self, random: Random) -> float:
+    def enter(self, terminal: Terminal) -> float:
         return 0
 
     def sends(self, place: Any, random: Random) -> bool:
@@ -50,9 +50,9 @@ class TableWalk:
 class OpenTableWalk(TableWalk):
     """A controller in a cell larger than it covers. Windows take over before it could lose a terminal."""
 
-    def __init__(self, cell: Cell, controller: Controller) -> None:
-        super().__init__(cell, controller)
-        self._cell = cell
+    def __init__(self, rounds: Rounds, controller: Controller, terminals: int) -> None:
+        super().__init__(rounds, controller)
+        self._rounds, self._terminals = rounds, terminals
         self._winners = 0
         self._since_winner: tuple[Feedback, ...] = ()
         self._windows: Windows | None = None
@@ -72,16 +72,14 @@ class OpenTableWalk(TableWalk):
                 super().hear(feedback)
                 return
             expected = 2 ** self._since_winner.count(COLLISION)
-            self._windows = Windows(self._cell, self._cell.size - self._winners, expected, trusted=False)
+            self._windows = Windows(self._rounds, self._terminals - self._winners, expected, trusted=False)
             self._just_left_table = True
         self.level, self.over = self._windows.level, self._windows.over
 
     def move(self, place: Any, sent: bool, random: Random) -> float | None:
         if self._windows is None:
             return super().move(place, sent, random)
-        return (
-            self._windows.enter(random) if self._just_left_table else self._windows.move(place, sent, random)
-        )
+        return random.random() if self._just_left_table else self._windows.move(place, sent, random)
 
 
 def _keeps_everyone(node: Node, feedback: Feedback) -> bool:

@@ -6,13 +6,15 @@ from macsim import Cell, Process
 
 
 class Turn:
-    """Made for each 1 that the receiver reports. A false 1 makes a turn with no owner, or several."""
+    """Kept, or made for a 1 that the receiver reports. A false 1 makes a turn with no owner, or several."""
 
-    __slots__ = ("_cell", "_finish_heard", "_handed_back", "_holders", "called", "owners")
+    __slots__ = ("_cell", "_finish_heard", "_handed_back", "_holders", "called", "offered_at", "owners")
     _handed_back: Event
     _holders: int
 
-    def __init__(self, cell: Cell) -> None:
+    def __init__(self, cell: Cell, offered_at: int | None = None) -> None:
+        self.offered_at = offered_at
+        """The tick at which it began, if it was won by its first packet."""
         self.owners = 0
         """The terminals that claim it and have not finished."""
         self.called = cell.event()

@@ -61,7 +61,13 @@ def rough_networks(draw, **rest):
     """Overlapping cells with faults."""
     layout = draw(topologies())
     return draw(
-        single_cells(terminals=st.just(layout.terminals), topology=st.just(layout), faults=faults, **rest)
+        single_cells(
+            terminals=st.just(layout.terminals),
+            topology=st.just(layout),
+            faults=faults,
+            on_air=st.booleans(),
+            **rest,
+        )
     )
 
 
@@ -108,5 +114,6 @@ def wide_networks(draw):
         faults=draw(st.just(Faults()) | faults),
         radio=draw(radios),
         reception=draw(receptions),
+        on_air=draw(st.booleans()),
         seed=seed,
     )

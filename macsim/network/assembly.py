@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Literal, Protocol
 
+from macsim.network.access.on_air import AirSlot
 from macsim.network.access.slots import Receiver
 from macsim.network.clock import Clock, LeanProcess, Process
 from macsim.network.delivery import Delivery
@@ -140,7 +141,7 @@ class Network:
 
     def _has_own_cells(self, protocol: Behaviour) -> bool:
         """Whether each terminal must follow all feedback for itself, from the start."""
-        return self._setup.faults.per_terminal and not protocol.led_by_receiver
+        return self._setup.feedback_differs and not protocol.led_by_receiver
 
     def _follow(self, protocol: Behaviour, cell: Cell) -> None:
         process = protocol.follow(cell)
@@ -176,7 +177,10 @@ class Network:
             trace,
             type(medium) is not Medium,
         )
-        return [Receiver(*place, medium, self.env, setup.timing, delivery) for place in enumerate(nodes)]
+        receivers = [Receiver(*place, medium, self.env, setup.timing, delivery) for place in enumerate(nodes)]
+        for receiver in receivers if setup.on_air else ():
+            receiver.on_air, receiver.new_slot = True, AirSlot
+        return receivers
 
     def _add_cells(self, protocol: Behaviour) -> None:
         setup = self._setup

@@ -70,6 +70,12 @@ class Delivery:
             self._airtime.book_carrier(frame, now)
         return frame.received, collided
 
+    def acknowledge(self, frame: Frame, packet: Packet, ticks: int, is_heard: bool, now: int) -> None:
+        """The reply to a data frame, which carried so many ticks of a packet, has ended on the air."""
+        frame.received = is_heard
+        if is_heard or packet.remaining <= ticks:  # a part that its sender must repeat is no progress
+            self._deliver(frame, packet, self._queues[frame.terminal], ticks, now)
+
     def recover(self, frame: Frame, now: int) -> bool:
         """A data frame that collided earlier has been decoded by cancellation. Gives whether it is whole."""
         if self.faults.packet_loss and self.faults.loses(frame, self.random):

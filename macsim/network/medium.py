@@ -7,7 +7,8 @@ from macsim.network.clock import LONG_AGO
 from macsim.network.packet import Packet
 from macsim.network.topology import Topology
 
-Kind = Literal["request", "rts", "cts", "data", "ack", "finish"]
+Kind = Literal["request", "rts", "cts", "data", "ack", "finish", "reply", "nack"]
+FROM_RECEIVER = ("cts", "ack", "reply", "nack")
 
 
 class Frame:

@@ -47,6 +47,8 @@ class Setup:
     radio: Radio = field(default_factory=Radio)
     reception: Reception | None = None
     """None is the collision rule."""
+    on_air: bool = False
+    """Whether slotted feedback and acknowledgements are frames."""
     seed: int = 0
     replication: int = 0
 
@@ -60,6 +62,12 @@ class Setup:
         return [
             range(*ends) for ends in pairwise(accumulate((one.terminals for one in self.groups), initial=0))
         ]
+
+    @cached_property
+    def feedback_differs(self) -> bool:
+        """Whether terminals of one cell may hear other feedback than each other, or than their receiver."""
+        has_places = self.topology or self.reception or self.radio.sensitivity is not None
+        return self.faults.per_terminal or (self.on_air and bool(has_places or self.groups[1:]))
 
     @property
     def members(self) -> Sequence[Sequence[int]]:

@@ -49,6 +49,7 @@ def build_setup(keys: ScenarioKeys, files: Files) -> Setup:
         faults=keys.channel.faults(),
         radio=_radio(keys, timing),
         reception=None if isinstance(keys.reception, dict) else keys.reception.build(),
+        on_air=keys.channel.feedback == "on-air",
         seed=keys.seed,
     )
     _check_as_a_whole(keys, setup, files.notify)

@@ -27,6 +27,7 @@ class Receiver:
         self.medium, self.transmit = medium, medium.transmit
         self.env, self.timing, self.delivery = env, timing, delivery
         self.new_slot: type[FeedbackSlot] = FeedbackSlot if type(medium) is Medium else RadioSlot
+        self.on_air = False
         self.canceller: Canceller | None = None
         self.captured_at = -1
         """The end of the last slot in which it decoded some frames, and not others."""
@@ -85,6 +86,8 @@ class FeedbackSlot(Pending):
         self.sibling: FeedbackSlot | None = None
         self._listeners: dict[int, Event] | None = None
         self._receiver, self.start, self.length = receiver, env.now, length
+        if receiver.on_air:
+            return  # its frames decide when it ends
         if length:
             self.end_in(length)
         elif length == OFFERS:
@@ -139,14 +142,18 @@ class FeedbackSlot(Pending):
 
     def _announce(self, feedback: Feedback) -> None:
         delivery = self._receiver.delivery
-        if self._listeners:
-            for heard in self._listeners.values():
-                heard.succeed(delivery.faults.as_heard(feedback, delivery.random))
-        elif delivery.faults.feedback_error and not delivery.faults.per_terminal:
-            feedback = delivery.faults.as_heard(feedback, delivery.random)
+        faults = delivery.faults
+        if faults.feedback_error and not faults.per_terminal:
+            feedback = faults.as_heard(feedback, delivery.random)
+        for terminal, heard in self._listeners.items() if self._listeners else ():
+            own = self._as_received(feedback, terminal)
+            heard.succeed(faults.as_heard(own, delivery.random) if faults.per_terminal else own)
         self.give(feedback)
         if delivery.trace:
             delivery.trace.feedback(self._receiver.index, self.start, self.env.now, feedback)
+
+    def _as_received(self, feedback: Feedback, terminal: int) -> Feedback:
+        return feedback
 
     def heard_by_sender(self, frame: Frame, heard: Event) -> Event:
         """What others hear, except that a sender whose frame was lost beside a success hears a collision."""

@@ -18,6 +18,10 @@ class Collisions:
         """Whether the bystanders at a site do."""
         return len(heard) == 1
 
+    def decodes_at(self, node: int, frame: Frame, heard: Sequence[Frame]) -> bool:
+        """Whether one given node does."""
+        return len(heard) == 1
+
     def is_too_weak(self, frame: Frame) -> bool:
         """Whether it would have failed even alone."""
         return not frame.heard
@@ -34,14 +38,12 @@ class Decoder(Collisions):
         self._deaf = False
 
     def decodes(self, frame: Frame, heard: Sequence[Frame]) -> bool:
-        return bool(heard) and self._decodes_at(self._links.addressee(frame), frame, heard)
+        return bool(heard) and self.decodes_at(self._links.addressee(frame), frame, heard)
 
     def overhears(self, frame: Frame, heard: Sequence[Frame], site: Site) -> bool:
         if site.node == self._links.sender(frame):
             return len(heard) == 1
-        return self._decodes_at(
-            self._links.addressee(frame) if site.node is None else site.node, frame, heard
-        )
+        return self.decodes_at(self._links.addressee(frame) if site.node is None else site.node, frame, heard)
 
     def is_too_weak(self, frame: Frame) -> bool:
         if not frame.heard:
@@ -49,7 +51,7 @@ class Decoder(Collisions):
         signal = self._signal(frame, self._links.addressee(frame))
         return not self._rule.decodes(signal, [signal], self._listener)
 
-    def _decodes_at(self, node: int, frame: Frame, heard: Sequence[Frame]) -> bool:
+    def decodes_at(self, node: int, frame: Frame, heard: Sequence[Frame]) -> bool:
         question = (node, frame.start, frame.end, len(heard))
         if heard is not self._period or question != self._question:  # the frames of a slot share this work
             overlapping = [other for other in heard if other.end > frame.start and other.start < frame.end]

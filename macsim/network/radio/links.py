@@ -8,7 +8,7 @@ from hashlib import blake2b
 from random import Random
 from statistics import NormalDist
 
-from macsim.network.medium import Frame
+from macsim.network.medium import FROM_RECEIVER, Frame
 from macsim.network.topology import Topology
 
 _NORMAL = NormalDist()
@@ -63,10 +63,10 @@ class Links:
         return self._stream()
 
     def sender(self, frame: Frame) -> int:
-        return self.terminals + frame.receiver if frame.kind in ("cts", "ack") else frame.terminal
+        return self.terminals + frame.receiver if frame.kind in FROM_RECEIVER else frame.terminal
 
     def addressee(self, frame: Frame) -> int:
-        return frame.terminal if frame.kind in ("cts", "ack") else self.terminals + frame.receiver
+        return frame.terminal if frame.kind in FROM_RECEIVER else self.terminals + frame.receiver
 
     def start(self, frame: Frame) -> None:
         """Fix a frame's power as it goes on the air."""

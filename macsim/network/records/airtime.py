@@ -9,8 +9,8 @@ TIME_SHARES = (
     *("share_data", "share_reservation", "share_finish", "share_collision", "share_neighbours", "share_idle"),
 )
 
-_USE = {"data": 0, "ack": 0, "request": 1, "rts": 1, "cts": 1, "finish": 2}  # places in TIME_SHARES
-_WASTED = 3
+_WASTED = 3  # places in TIME_SHARES
+_USE = {"data": 0, "ack": 0, "request": 1, "rts": 1, "cts": 1, "reply": 1, "nack": _WASTED, "finish": 2}
 
 
 class Airtime:

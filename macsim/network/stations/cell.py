@@ -32,8 +32,8 @@ class Cell(Station):
         too_weak = setup.radio.sensitivity is not None or setup.radio.noise is not None
         self.reliable = not (setup.faults.feedback_error or self.has_neighbours or too_weak)
         """Whether feedback is sure to be right, and about this cell alone."""
-        self._can_skip = not (setup.faults.feedback_error or setup.faults.per_terminal or overlaps)
-        self.common_feedback = not setup.faults.per_terminal
+        self._can_skip = not (setup.faults.feedback_error or setup.feedback_differs or overlaps)
+        self.common_feedback = not setup.feedback_differs
         """Whether all terminals are sure to hear the same feedback."""
         self.gate = self.new_gate()
         """A gate at which terminals can wait for `follow`."""
@@ -100,6 +100,8 @@ class Cell(Station):
         let it decode more. Call it in `follow`, and again whenever the old slots are of no more use.
         """
         receiver = self._receiver
+        if receiver.on_air:
+            raise ValueError("cancellation needs `channel.feedback: ideal`: a recovered packet has no reply")
         receiver.canceller, receiver.new_slot = Canceller(receiver.delivery), RadioSlot
 
     @property

@@ -44,7 +44,7 @@ class Surroundings:
         """Whether terminals can skip all that channels, powers, own errors, energy and sampling need."""
         setup = self.setup
         samples = any(isinstance(group.traffic, AtWill) for group in setup.groups)
-        hears_apart = setup.reception or setup.radio.sensitivity is not None or setup.faults.per_terminal
+        hears_apart = setup.reception or setup.radio.sensitivity is not None or setup.feedback_differs
         return not (
             samples or hears_apart or setup.radio.draw or (self.picks_channels and setup.channels > 1)
         )

@@ -4,6 +4,7 @@ from simpy import Event
 
 from macsim.network.access.backoff import BackoffClock
 from macsim.network.access.exchange import Exchange
+from macsim.network.access.on_air import AirSlot
 from macsim.network.access.slots import OFFERS, FeedbackSlot, Receiver
 from macsim.network.clock import LONG_AGO, Pending, Ready
 from macsim.network.medium import Kind, Site
@@ -216,7 +217,12 @@ class Terminal(Station):
     ) -> Event:
         now = receiver.last_sent = self._env.now
         slot, end = slot or receiver.slot(length), now + (length or receiver.request_length)
-        frame = receiver.transmit(kind, self.id, receiver.index, self._site, receiver.site, now, end, packet)
+        if type(slot) is AirSlot:
+            frame = slot.carry(kind, self.id, self._site, end, packet)
+        else:
+            frame = receiver.transmit(
+                kind, self.id, receiver.index, self._site, receiver.site, now, end, packet
+            )
         slot.frames.append(frame)
         if hold:
             slot.hold = round(hold)

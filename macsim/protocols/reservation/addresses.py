@@ -25,7 +25,7 @@ class Sweeps:
 
     def __init__(self, cell: Cell, rounds: Rounds, rate: float | None) -> None:
         self.cell, self.rounds, self.windowing = cell, rounds, windowing(rounds)
-        self.rate = SweptRate(None if rate is None else rate / cell.size / cell.timing.slot)
+        self.rate = SweptRate(None if rate is None else min(rate / cell.size / cell.timing.slot, 1))
         self.asked: list[Run] = [(cell.size, -cell.timing.slot)]
         self.turned = 0
         """An address's place is so far on. Each sweep starts one address earlier, so none is always first."""

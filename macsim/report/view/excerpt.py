@@ -102,7 +102,7 @@ def _best_of(case: CaseView, replication: int, piece: pd.DataFrame) -> Excerpt |
     rows = [
         row._replace(outcome="recovered") if (row.start, row.terminal) in recovered else row
         for row in rows
-        if row.kind != "recovery"
+        if row.kind not in ("recovery", "reply", "nack")  # the feedback's row shows what a reply said
     ]
     frames = [row for row in rows if row.kind != "feedback"]
     if not frames:

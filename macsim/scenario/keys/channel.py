@@ -42,6 +42,8 @@ class PathLossKeys(Section):
 class Channel(Section):
     """Faults, delay, signal strength, and the length of a reservation round by its outcome."""
 
+    feedback: Annotated[Literal["ideal", "on-air"], spelt("feedback", ("ideal", "on-air"))] = "ideal"
+    """`on-air` makes the feedback and acknowledgements of slotted protocols frames, which can collide."""
     feedback_error: Probability = 0
     """The chance that a 0, 1 or e is taken for one of the other two."""
     feedback_scope: Annotated[Literal["cell", "terminal"], spelt("scope", ("cell", "terminal"))] = "cell"

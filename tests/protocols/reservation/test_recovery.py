@@ -7,7 +7,16 @@ from macsim.protocols.reservation import Reservation
 from tests.simulation import arrive, measure, on_air, setup, simulate, trace
 
 variants = pytest.mark.parametrize(
-    "options", [{}, {"rts_cts": True}, {"frame": 25}, {"finish_slots": 0}], ids=str
+    "options",
+    [
+        {},
+        {"rts_cts": True},
+        {"frame": 25},
+        {"finish_slots": 0},
+        {"preset": "best"},
+        {"immediate": True, "piggyback": True},
+    ],
+    ids=str,
 )
 scopes = pytest.mark.parametrize("per_terminal", [False, True])
 

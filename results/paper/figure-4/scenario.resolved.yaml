@@ -3,19 +3,20 @@ name: figure-4
 description: 'Figure 4 of Chen and Chen: the reservation protocol and the paper''s three baselines over
   the load. Expect only the reservation protocol to follow the offered load almost to the channel''s capacity.'
 terminals: 5
-duration: 30000
-warmup: 10000
+duration: 32000
+warmup: 37.5%
 seed: 1
 replications: 10
 max_replications: 100
 packet_slots: 3
 traffic: {model: poisson, rate: 0.2}
+channels: 1
 channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
-  collision_slots: 1}
+  collision_slots: 1, fading: none}
 protocols:
 - {name: reservation, label: reservation, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
   activity: auto, rts_cts: false}
-- {name: slotted-aloha, label: slotted-aloha, burst: false}
+- {name: slotted-aloha, label: slotted-aloha, burst: false, hop: false}
 - {name: stack, label: stack, burst: false, branches: 2}
 - {name: csma-ca, label: csma-ca, burst: false, initial_backoff: true}
 sweep:

@@ -3,15 +3,16 @@ name: figure-5-frames
 description: 'Figures 5a and 5b of Chen and Chen: dynamic frames against fixed ones. Expect short fixed
   frames to choke on their own reservations, long ones to add delay, and dynamic frames to do best throughout.'
 terminals: 5
-duration: 30000
-warmup: 10000
+duration: 32000
+warmup: 37.5%
 seed: 1
 replications: 10
 max_replications: 100
 packet_slots: 3
 traffic: {model: poisson, rate: 0.2}
+channels: 1
 channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
-  collision_slots: 1}
+  collision_slots: 1, fading: none}
 protocols:
 - {name: reservation, label: dynamic, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
   activity: auto, rts_cts: false}

@@ -4,14 +4,15 @@ description: 'Figures 5c and 5d of Chen and Chen: the reservation protocol with 
   Expect the throughput to follow the load whatever the length, and longer packets to wait longer only
   at light load.'
 terminals: 5
-duration: 30000
-warmup: 10000
+duration: 32000
+warmup: 37.5%
 seed: 1
 replications: 10
 max_replications: 100
 traffic: {model: poisson, load: 0.5}
+channels: 1
 channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
-  collision_slots: 1}
+  collision_slots: 1, fading: none}
 protocols:
 - {name: reservation, label: reservation, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
   activity: auto, rts_cts: false}

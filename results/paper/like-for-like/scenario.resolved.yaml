@@ -6,20 +6,21 @@ description: 'What Chen and Chen leave out: baselines that also send their whole
   500 at heavy load, most points take far longer than these runs to settle, and are flagged.'
 terminals: 5
 duration: 60000
-warmup: 30000
+warmup: 50%
 seed: 1
 replications: 3
 max_replications: 100
 packet_slots: 3
 traffic: {model: poisson, rate: 0.2}
+channels: 1
 channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
-  collision_slots: 1}
+  collision_slots: 1, fading: none}
 protocols:
 - {name: reservation, label: reservation, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
   activity: auto, rts_cts: false}
 - {name: reservation, label: reservation-no-finish, finish_slots: 0, known_rate: true, policy: auto, frame: dynamic,
   activity: auto, rts_cts: false}
-- {name: slotted-aloha, label: aloha-burst, burst: true}
+- {name: slotted-aloha, label: aloha-burst, burst: true, hop: false}
 - {name: stack, label: stack-burst, burst: true, branches: 2}
 - {name: csma-ca, label: csma-ca-burst, burst: true, initial_backoff: true}
 - {name: tdma, label: tdma}

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint validate paper policies
+.PHONY: demo test lint validate paper showdown policies
 
 demo: $(VENV)/installed
 	$(BIN)/macsim run quickstart
@@ -23,6 +23,9 @@ validate: $(VENV)/installed-dev
 paper: $(VENV)/installed
 	$(BIN)/python results/paper/simulations.py
 	$(BIN)/python results/paper/training.py
+
+showdown: $(VENV)/installed
+	$(BIN)/python results/showdown/simulations.py
 
 policies: $(VENV)/installed
 	for n in 2 3 4 5 6 7 8; do $(BIN)/macsim train --terminals $$n --out policies/best-$$n.npz || exit; done

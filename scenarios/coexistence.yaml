@@ -6,6 +6,7 @@ duration: 40000
 warmup: 10%
 seed: 1
 replications: 5
+channel: {feedback: on-air}
 groups:
   - {name: sensors, terminals: 90, traffic: {model: poisson, rate: 0.05}, packet_slots: 1, deadline: 50}
   - {name: legacy, terminals: 10, traffic: saturated, protocol: {name: slotted-aloha, p: 0.02}}

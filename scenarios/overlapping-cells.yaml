@@ -13,11 +13,13 @@ topology:
   range: 100
   receivers: [[0, 0], [150, 0]]
   positions: [[-60, 40], [-60, -40], [65, 30], [85, -30], [210, 40], [210, -40]]
+channel: {feedback: on-air}
 queue_limit: 10
 traffic: {model: poisson, load: 0.5}
 protocols:
   - reservation
   - {name: reservation, label: reservation-rts, rts_cts: true}
+  - {name: reservation, label: best-rts, preset: best, rts_cts: true}
   - dcf
   - {name: dcf, label: dcf-rts-burst, rts_cts: true, burst: true}
 sweep:

@@ -70,7 +70,15 @@ NEAR_AND_FAR = {
 
 
 @pytest.mark.parametrize(
-    "options", [{}, {"policy": "binary-tree"}, {"known_rate": False}, {"frame": 40}], ids=str
+    "options",
+    [
+        {},
+        {"policy": "binary-tree"},
+        {"known_rate": False},
+        {"frame": 40},
+        {"preset": "best", "immediate": False},
+    ],
+    ids=str,
 )
 @pytest.mark.parametrize(
     "traffic", [Saturated(), Poisson(0.15, (8, 1, 1, 1, 1))], ids=["saturated", "uneven"]

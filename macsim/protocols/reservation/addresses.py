@@ -14,10 +14,13 @@ IDLE, SUCCESS, COLLISION = Feedback
 KEPT = math.inf
 """In place of a tick, for an address that keeps a turn and so does not contend."""
 
-_STRETCH = 1.4  # a sweep's last window may be this full, sooner than leave a sliver for one more
+_FULLEST = 1.4  # a sweep's last window may be this full, sooner than leave a sliver for one more
+_SURE = 5  # packets expected at an address, from which it is as good as certain to be active
 
 Run = tuple[int, float]
 """Neighbouring places: the place after the last, and the tick at which they were last asked."""
+Stretch = tuple[int, int, float]
+"""Neighbours that contend: the first place, the place after the last, and the ticks since they were asked."""
 
 
 class Sweeps:
@@ -53,7 +56,7 @@ class Sweeps:
 
     def can_skip(self, empty_cycle: int) -> bool:
         """Whether the cycles that follow an empty one ask everyone at once."""
-        return self.cell.size * self.windowing.fill(self.rate.usual * empty_cycle) <= _STRETCH
+        return self.cell.size * self.windowing.fill(self.rate.usual * empty_cycle) <= _FULLEST
 
     def skip(self, cycles: int, empty_cycle: int) -> None:
         if cycles:
@@ -65,15 +68,16 @@ class Sweeps:
 class Sweep:
     """A splitter. The receiver announces its window, the places from `resolved` up to `level`."""
 
+    over = False
+    resolved = level = 0
+    _collided: int | None = None  # while a first part is on, the end of the second
+    _skips = _run = 0
+    _crowding = 0.0  # the rate that the last collision suggests, until a new window has passed without one
+    _window: list[Stretch]
+
     def __init__(self, sweeps: Sweeps, runs: list[Run]) -> None:
-        self.over = False
-        self.resolved = self.level = 0
-        self._sweeps, self._runs, self._run = sweeps, runs, 0
-        self._size, self._turned = sweeps.cell.size, sweeps.turned
-        self._collided: int | None = None  # while a first part is on, the end of the second
-        self._owed = 0  # the senders that a collision has shown, and that have yet to be found
-        self._skips = 0
-        self._now = sweeps.cell.now
+        self._sweeps, self._runs = sweeps, runs
+        self._size, self._turned, self._now = sweeps.cell.size, sweeps.turned, sweeps.cell.now
         self._admit()
 
     def enter(self, terminal: Terminal) -> float:
@@ -86,92 +90,111 @@ class Sweep:
         return place if place > self.resolved else None
 
     def hear(self, feedback: Feedback) -> None:
-        asked, end = self._now, self._collided
-        if feedback is COLLISION and self._contenders(self.level) > 1:
-            self._now, self._skips = self._sweeps.cell.now, 0
+        asked, self._now = self._now, self._sweeps.cell.now
+        if feedback is COLLISION and _addresses(self._window) > 1:
+            self._skips, self._crowding = 0, 1 / _exposure(self._window)
             self._split(self.level)  # if this was a first part, the second rejoins the rest
             return
         self._resolve(feedback is not IDLE, asked)
         if self.resolved >= self._size:
             self.over = True
-        elif end is None:
+        elif self._collided is None:
+            if self._is_new:
+                self._crowding = 0
             self._admit()
-        elif feedback is IDLE and self._skips < self._sweeps.rounds.patience and self._contenders(end) > 1:
-            self._skips += 1
-            self._split(end)  # the second part is sure to collide
         else:
-            self.level, self._collided, self._owed = end, None, 1
+            self.level, self._collided = self._collided, None
+            self._window = self._stretches(self.resolved, self.level)
+            if (
+                feedback is IDLE
+                and self._skips < self._sweeps.rounds.patience
+                and _addresses(self._window) > 1
+            ):
+                self._skips += 1
+                self._split(self.level)  # the second part is sure to collide
 
     def chances(self) -> tuple[float, float]:
-        """Of a success and of a collision in the next round, given the collision before it, if any."""
-        _, one, many = self._count(self.resolved, self.level)
-        if self._owed == 2 and self._collided:
-            one *= 1 - self._count(self.level, self._collided)[0]
+        """The odds of a success and of a collision in the next round."""
+        rate = max(self._sweeps.rate.current, self._crowding)
+        _, one, many = _chances(self._window, rate)
+        if self._collided:  # a success needs another sender in the second part
+            one *= 1 - _chances(self._stretches(self.level, self._collided), rate)[0]
         return one, many
 
     def _admit(self) -> None:
         """Open the next window. With nobody left to ask, the sweep is over."""
-        fill, rate = self._sweeps.windowing.fill, self._sweeps.rate.current
-        self._collided, self._owed, self.level = None, 0, 0
-        filled = 0.0
-        for start, end, age in self._ages(self.resolved, self._size):
-            each = fill(rate * age)
-            if not self.level and filled + each * (end - start) > 1:
-                self.level = start + max(round((1 - filled) / each), not filled)
-            filled += each * (end - start)
-            if filled > _STRETCH:
-                return
-        self.level = self._size
-        if not filled:
+        fill, rate, runs = self._sweeps.windowing.fill, self._sweeps.rate.current, self._runs
+        start, level, filled, rest = self.resolved, 0, 0.0, []
+        self._is_new = True
+        for run in range(self._run, len(runs)):
+            end, asked = runs[run]
+            if asked != KEPT:
+                age = self._now - asked or 1
+                each = fill(rate * age)
+                if not level and filled + each * (end - start) > 1:
+                    level = start + max(round((1 - filled) / each), not filled)
+                filled += each * (end - start)
+                if filled > _FULLEST:
+                    self.level, self._window = level, self._stretches(self.resolved, level)
+                    return
+                rest.append((start, end, age))
+            start = end
+        self.level, self._window = self._size, rest
+        if not rest:
             self._resolve(False, self._now)
             self.over = True
 
     def _split(self, end: int) -> None:
         """Ask the first part of a window that holds at least two senders."""
-        ages = list(self._ages(self.resolved, end))
-        rest = self._sweeps.windowing.first_part * sum((stop - start) * age for start, stop, age in ages)
-        for start, stop, age in ages:
-            self.level = start + min(round(rest / age), stop - start)
+        window, self._is_new = self._stretches(self.resolved, end), False
+        rest = self._sweeps.windowing.first_part * _exposure(window)
+        for start, stop, age in window:
+            level = start + min(round(rest / age), stop - start)
             rest -= (stop - start) * age
             if rest <= 0:
                 break
-        self.level = min(max(self.level, ages[0][0] + 1), ages[-1][1] - 1)
-        self._collided, self._owed = end, 2
+        self.level, self._collided = min(max(level, window[0][0] + 1), window[-1][1] - 1), end
+        self._window = self._stretches(self.resolved, self.level)
 
     def _resolve(self, has_sender: bool, asked: int) -> None:
-        sweeps, exposure, contenders = self._sweeps, 0.0, 0
-        for start, end, age in self._ages(self.resolved, self.level):
-            exposure += (end - start) * age
-            contenders += end - start
-        sweeps.rate.learn(exposure / contenders if has_sender and contenders else 0, exposure)
+        sweeps, runs, exposure = self._sweeps, self._runs, _exposure(self._window)
+        sweeps.rate.learn(exposure / _addresses(self._window) if has_sender and exposure else 0, exposure)
         sweeps.asked.append((self.level, asked))
-        self.resolved, self._now = self.level, sweeps.cell.now
-        while self._run < len(self._runs) and self._runs[self._run][0] <= self.resolved:
+        self.resolved = self.level
+        while self.resolved < self._size and runs[self._run][0] <= self.resolved:
             self._run += 1
 
-    def _ages(self, start: int, end: int) -> Iterator[tuple[int, int, float]]:
-        """The runs of contenders between two places, with the ticks since they were last asked."""
-        runs, run = self._runs, self._run
+    def _stretches(self, start: int, end: int) -> list[Stretch]:
+        """The contenders between two places."""
+        stretches, run = [], self._run
         while start < end:
-            stop, asked = runs[run]
+            stop, asked = self._runs[run]
             run += 1
             if stop > start:
                 if asked != KEPT:
-                    yield start, min(stop, end), max(self._now - asked, 1)
+                    stretches.append((start, stop if stop < end else end, self._now - asked or 1))
                 start = stop
+        return stretches
 
-    def _contenders(self, end: int) -> int:
-        return sum(stop - start for start, stop, _ in self._ages(self.resolved, end))
 
-    def _count(self, start: int, end: int) -> tuple[float, float, float]:
-        """The chances that none, one or more of these places are active."""
-        rate, load, odds = self._sweeps.rate.current, 0.0, 0.0
-        for first, stop, age in self._ages(start, end):
-            each = min(rate * age, 5)
-            load += (stop - first) * each
-            odds += (stop - first) * math.expm1(each)
-        none = math.exp(-load)
-        return none, none * odds, 1 - none - none * odds
+def _addresses(window: list[Stretch]) -> int:
+    return sum([end - start for start, end, _ in window])
+
+
+def _exposure(window: list[Stretch]) -> float:
+    """The ticks that all its addresses together have had to get a packet."""
+    return sum([(end - start) * age for start, end, age in window])
+
+
+def _chances(window: list[Stretch], rate: float) -> tuple[float, float, float]:
+    """That none, one or more of its addresses are active."""
+    load = odds = 0.0
+    for start, end, age in window:
+        each = rate * age if rate * age < _SURE else _SURE
+        load += (end - start) * each
+        odds += (end - start) * math.expm1(each)
+    none = math.exp(-load)
+    return none, none * odds, 1 - none - none * odds
 
 
 def _overwrite(runs: list[Run], told: dict[int, float]) -> Iterator[Run]:

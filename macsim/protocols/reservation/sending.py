@@ -60,16 +60,20 @@ def transmit_held(
     """Send what was held as the turn began. Gives the last packet's flag: whether more had come by then."""
     queue, began = terminal.queue, terminal.now if turn.offered_at is None else turn.offered_at
     packets = list(takewhile(lambda packet: packet.arrival <= began, queue))
-    if not packets and not (finish and turn.offered_at is not None):
-        turn.leave(finish_heard=turn.offered_at is not None)  # an offer's header can end its turn
+    if not packets and turn.offered_at is None:  # the owner of a kept turn has gone
+        turn.leave(finish_heard=False)
         turn.hand_back()
         return False
     for packet in packets:
         packet.frame = cycle
     yield from transmit(terminal, turn, packets, [], finish, rts_cts)
-    if not (packets and packets[-1].delivered and queue):
-        return False
-    return queue[0].arrival <= terminal.now - finish - packets[-1].length
+    last = packets[-1] if packets else None
+    return bool(last and last.delivered and holds_by(terminal, terminal.now - finish - last.length))
+
+
+def holds_by(terminal: Terminal, tick: int) -> bool:
+    """Whether it still holds a packet that had come by then."""
+    return bool(terminal.queue) and terminal.queue[0].arrival <= tick
 
 
 def _get_clearance(terminal: Terminal, turn: Turn, holding: Turn, hold: int) -> Generator[Event, Any, Turn]:

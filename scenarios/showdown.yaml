@@ -1,0 +1,23 @@
+name: showdown
+description: >-
+  The reservation protocol's best preset against the paper's form and each rival at its best, over load and size.
+  Expect best to have the lowest delay, but for csma at light load, whose sensing takes no time here. Among 500
+  terminals at heavy load, most protocols take far longer than these runs to settle, and are flagged.
+terminals: 5
+duration: 60000
+warmup: 25%
+seed: 1
+replications: 3
+packet_slots: 3
+traffic: {model: poisson, load: 0.6}
+protocols:
+  - {name: reservation, label: best, preset: best}
+  - {name: reservation, label: paper}
+  - {name: reservation, label: paper-no-finish, finish_slots: 0}
+  - {name: csma-ca, label: csma-ca-burst, burst: true}
+  - csma
+  - polling
+sweep:
+  traffic.load: [0.15, 0.3, 0.6, 0.75, 0.9]
+  terminals: [5, 50, 500]
+overlay: [perfect-scheduling]

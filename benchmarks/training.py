@@ -48,8 +48,8 @@ def unequal_costs() -> None:
 def shipped_families() -> None:
     shown = np.array([0.02, 0.1, 0.3, 0.6, 0.9, 0.99, 1])
     print("\nSlots at activity", *shown, "| worst ratio to the binary tree | most lost to the nearest member")
-    for name, terminals in server.SHIPPED.items():
-        family = server.shipped(terminals)
+    for name, (terminals, idle_ratio) in server.SHIPPED.items():
+        family = server.shipped(terminals, idle_ratio)
         activities = np.concatenate([shown, np.linspace(0, 1, 1_001)])
         priors = binomial(terminals, np.arange(terminals + 1), activities[:, None])
         costs = priors @ family.exact_costs.T  # [activity, member]

@@ -1,8 +1,9 @@
 name: overlapping-cells
 description: >-
-  Two cells of three terminals, where terminals 2 and 3 are heard by both receivers. Expect the reservation
-  protocol to lose data to collisions without RTS/CTS and far less with it, when it carries as much as DCF
-  with RTS/CTS and bursts. DCF with basic access collapses, since each cell also has hidden terminals.
+  Two cells of three terminals, where terminals 2 and 3 are heard by both receivers, and all feedback is on the
+  air. Expect the reservation protocol to lose data to collisions without RTS/CTS and far less with it, when it
+  carries as much as DCF with RTS/CTS and bursts, at a higher delay. DCF with basic access collapses, since each
+  cell also has hidden terminals.
 terminals: 6
 duration: 12 s
 warmup: 15%
@@ -23,4 +24,4 @@ protocols:
   - dcf
   - {name: dcf, label: dcf-rts-burst, rts_cts: true, burst: true}
 sweep:
-  traffic.load: [0.2, 0.4, 0.6, 0.8, 1.0, 1.4, 2.0]
+  traffic.load: [0.2, 0.6, 1.0, 1.4, 2.0]

@@ -24,15 +24,13 @@ EACH_OPTION = [
     BEST,
 ]
 FIFTY = SLOTS | {"terminals": 50, "sweep": {"traffic.load": [0.3, 0.75]}}
+BURSTY = {"traffic.model": "on-off", "traffic.on": 100, "traffic.off": 1900}
 
 STUDIES = {
     "slots": ("showdown", SLOTS),
     "wifi": ("showdown-wifi", SECONDS),
     "options": ("showdown", FIFTY | {"protocols": EACH_OPTION}),
-    "on-off": (
-        "showdown",
-        FIFTY | {"protocols": RIVALS, "traffic": {"model": "on-off", "load": 0.3, "on": 100, "off": 1900}},
-    ),
+    "on-off": ("showdown", FIFTY | {"protocols": RIVALS, **BURSTY}),
     "dominant": ("showdown", FIFTY | {"protocols": RIVALS, "traffic.weights": [49] + [1] * 49}),
 }
 

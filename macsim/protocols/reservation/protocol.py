@@ -13,7 +13,7 @@ from macsim.protocols.reservation.addresses import Sweeps
 from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.planner import Planner
 from macsim.protocols.reservation.rounds import Rounds
-from macsim.protocols.reservation.sending import holds_by, transmit, transmit_held
+from macsim.protocols.reservation.sending import ends_with_offer, transmit, transmit_held
 
 _BEST = {"piggyback": True, "immediate": "auto", "addresses": True, "finish_slots": 0, "known_rate": False}
 
@@ -120,13 +120,8 @@ class Reservation(RateAware):
                 yield cycles.starts.wait(cycle + 1)
             queue[0].frame = cycle = cycles.number
             turn = yield from cycles.contention.join(terminal)
-            if (
-                turn
-                and turn.offered_at is not None
-                and not finish
-                and not holds_by(terminal, turn.offered_at)
-            ):
-                turn.leave(finish_heard=True)  # the offer's header said that it was the last packet
+            if turn and not finish and ends_with_offer(terminal, turn):
+                turn.leave(finish_heard=True)
                 continue
             while turn:
                 yield turn.called

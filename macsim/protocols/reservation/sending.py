@@ -68,10 +68,15 @@ def transmit_held(
         packet.frame = cycle
     yield from transmit(terminal, turn, packets, [], finish, rts_cts)
     last = packets[-1] if packets else None
-    return bool(last and last.delivered and holds_by(terminal, terminal.now - finish - last.length))
+    return bool(last and last.delivered and _holds_by(terminal, terminal.now - finish - last.length))
 
 
-def holds_by(terminal: Terminal, tick: int) -> bool:
+def ends_with_offer(terminal: Terminal, turn: Turn) -> bool:
+    """Whether the packet that won the turn was its last, as its header has then told the receiver."""
+    return turn.offered_at is not None and not _holds_by(terminal, turn.offered_at)
+
+
+def _holds_by(terminal: Terminal, tick: int) -> bool:
     """Whether it still holds a packet that had come by then."""
     return bool(terminal.queue) and terminal.queue[0].arrival <= tick
 

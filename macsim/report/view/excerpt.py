@@ -98,11 +98,13 @@ def _best_of(case: CaseView, replication: int, piece: pd.DataFrame) -> Excerpt |
     piece = piece if channel is None else piece[piece["channel"] == channel]
     columns = piece[list(ChannelRow._fields)].fillna({"terminal": -1}).astype({"terminal": int})
     rows = sorted(map(ChannelRow._make, columns.itertuples(index=False)))
+    fed_back = {(row.receiver, row.end) for row in rows if row.kind == "feedback"}  # in place of replies
     recovered = {(row.start, row.terminal) for row in rows if row.kind == "recovery"}
     rows = [
         row._replace(outcome="recovered") if (row.start, row.terminal) in recovered else row
         for row in rows
-        if row.kind not in ("recovery", "reply", "nack")  # the feedback's row shows what a reply said
+        if row.kind != "recovery"
+        and not (row.kind in ("ack", "reply", "nack") and (row.receiver, row.end) in fed_back)
     ]
     frames = [row for row in rows if row.kind != "feedback"]
     if not frames:

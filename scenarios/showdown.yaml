@@ -14,7 +14,7 @@ protocols:
   - {name: reservation, label: best, preset: best}
   - {name: reservation, label: paper}
   - {name: reservation, label: paper-no-finish, finish_slots: 0}
-  - {name: csma-ca, label: csma-ca-burst, burst: true}
+  - {name: csma-ca, label: csma-ca-burst, burst: true, initial_backoff: false}
   - csma
   - polling
 sweep:

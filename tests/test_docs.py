@@ -71,3 +71,18 @@ def test_the_papers_table_gives_the_figures_and_verdicts_of_the_committed_result
     for cell, value, unsettled in zip(cells, values, table["unsettled"], strict=True):
         assert cell.endswith("*") == unsettled
         assert cell == "*" or float(cell.rstrip("*").replace(",", "")) == pytest.approx(value, rel=0.012)
+
+
+@pytest.mark.parametrize(("study", "metric"), [("slots", "delay_mean"), ("wifi", "delay_mean_ms")])
+def test_the_showdowns_tables_give_the_committed_results(study, metric):
+    text = (
+        (ROOT / "docs/showdown.md").read_text(encoding="utf-8").split(f"{study}/delay.png")[1].split("##")[0]
+    )
+    results = pd.read_csv(ROOT / "results/showdown" / study / "summary.csv")
+    rows = re.findall(r"^\| (\d+), ([\d.]+) \| (.*) \|$", text, flags=re.M)
+    assert len(rows) >= 10
+    for terminals, load_, cells in rows:
+        point = results.query(f"terminals == {terminals} and `traffic.load` == {load_}")
+        for cell, value, unsettled in zip(cells.split(" | "), point[metric], point["unsettled"], strict=True):
+            assert (cell == "*") == unsettled
+            assert unsettled or float(cell.split()[0].replace(",", "")) == pytest.approx(value, rel=0.006)

@@ -15,7 +15,8 @@ SLOTS, SECONDS = {"duration": 300_000 * LENGTH}, {"duration": f"{20 * LENGTH} s"
 
 BEST = {"name": "reservation", "label": "best", "preset": "best"}
 PLAIN = {"name": "reservation", "label": "paper-no-finish", "finish_slots": 0}
-RIVALS = [BEST, PLAIN, {"name": "csma-ca", "label": "csma-ca-burst", "burst": True}, "polling"]
+CSMA_CA = {"name": "csma-ca", "label": "csma-ca-burst", "burst": True, "initial_backoff": False}
+RIVALS = [BEST, PLAIN, CSMA_CA, "polling"]
 OPTIONS = {"piggyback": True, "immediate": "auto", "addresses": True}
 EACH_OPTION = [
     PLAIN,

@@ -25,4 +25,3 @@ protocols:
 sweep:
   traffic.load: [0.1, 0.3, 0.5, 0.7, 0.85, 1.2]
   terminals: [5, 50]
-overlay: [perfect-scheduling]

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 from macsim.report.plots.timeline import timeline_plots
 from tests.report.pictures import WIFI, boxes, legend, rows
 
@@ -42,3 +44,9 @@ def test_a_throng_gets_few_rows_and_still_shows_a_request_that_wins(study):
     [plot] = timeline_plots(study(**TRACED, protocols=[TREE], terminals=100, traffic="batch"))
     assert len(rows(plot.figure.axes[0])) <= 14
     assert {"request", "collided"} <= set(legend(plot))
+
+
+def test_feedback_on_the_air_is_drawn_once(study):
+    [plot] = timeline_plots(study(**TRACED, protocols=[TREE], channel={"feedback": "on-air"}))
+    on_receivers_row = [box for box in boxes(plot.figure.axes[0]) if box[2] == "receiver 0"]
+    assert all(one[1] <= later[0] for one, later in pairwise(on_receivers_row))

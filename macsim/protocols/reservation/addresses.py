@@ -37,9 +37,11 @@ class Sweeps:
         """`told` has what the kept turns have just said of their addresses: a tick, or `KEPT`."""
         size, runs = self.cell.size, self.asked
         self.turned += 1
-        if len(runs) > 1:
-            runs = [(1, runs[-1][1]), *((end + 1, asked) for end, asked in runs if end < size - 1)]
-            runs.append((size, self.asked[-2 if self.asked[-2][0] == size - 1 else -1][1]))
+        if len(runs) > 1:  # the last place becomes the first, and the others move up
+            last = runs[-1][1]
+            runs = [(1, last), *((end + 1, asked) for end, asked in runs[:-1])]
+            if runs[-1][0] < size:
+                runs.append((size, last))
         if told:
             runs = list(_overwrite(runs, {(index + self.turned) % size: told[index] for index in told}))
         self.asked = []

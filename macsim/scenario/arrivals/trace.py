@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
-from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,11 @@ class ArrivalTrace:
     """Each arrival's, if a column was named for them."""
 
 
+class _Source(NamedTuple):
+    times: list[int]
+    sizes: list[float]
+
+
 def read_trace(
     file: Path,
     time_column: str | None,
@@ -54,17 +59,17 @@ def read_trace(
         raise ValueError(f"{file}:{error.line}: {error}") from None
 
     # Ties are broken by later arrivals, so neither the names nor the order of rows can matter.
-    sources = sorted(map(sorted, by_source))
-    start = sources[0][0][0]
+    sources = sorted(by_source, key=lambda source: (sorted(source.times), sorted(source.sizes)))
+    start = min(sources[0].times)
     unit = "s" if reader.has_dates else columns.unit or _epoch_unit(start)
     slot = Decimal(str(slot_seconds))
     seconds = SECONDS.get(unit, slot)
-    times = np.fromiter(((time - start) * seconds for time, _ in chain.from_iterable(sources)), np.float64)
+    times = np.fromiter(((time - start) * seconds for one in sources for time in one.times), np.float64)
     times /= float(slot * NANOSECONDS)
-    terminals = np.repeat(np.arange(len(sources), dtype=np.int64), list(map(len, sources)))
-    order = np.lexsort((terminals, times))
-    times, terminals = times[order], terminals[order]
-    sizes = np.array([size for _, size in chain.from_iterable(sources)])[order] if size_column else None
+    terminals = np.repeat(np.arange(len(sources), dtype=np.int64), [len(one.times) for one in sources])
+    sizes = np.concatenate([one.sizes for one in sources]) if size_column else None
+    order = np.lexsort((terminals, times) if sizes is None else (sizes, terminals, times))
+    times, terminals, sizes = times[order], terminals[order], None if sizes is None else sizes[order]
     times.flags.writeable = terminals.flags.writeable = False
 
     notices = list(_column_notices(columns, terminal_column))
@@ -92,11 +97,9 @@ def _column_notices(columns: Columns, terminal_column: str | None) -> Iterator[s
         yield "no heading names the terminals, so packets are spread at random; see `terminal_column`."
 
 
-def _arrivals(
-    lines: Sequence[str], columns: Columns, reader: TimeReader
-) -> tuple[list[list[tuple[int, float]]], list[int]]:
-    """The times and sizes of each source, and the lines that hold no arrival."""
-    by_source: dict[str, list[tuple[int, float]]] = defaultdict(list)
+def _arrivals(lines: Sequence[str], columns: Columns, reader: TimeReader) -> tuple[list[_Source], list[int]]:
+    """The arrivals of each source, and the lines that hold none."""
+    by_source: dict[str, _Source] = defaultdict(lambda: _Source([], []))
     source_of = cache(_source)
     skipped = []
     header = columns.header or Row(0, [])
@@ -111,12 +114,13 @@ def _arrivals(
             columns.check_width(row)
             time = reader.read(_cell(row, columns.time, "time"))
             source = "" if columns.terminal is None else source_of(_cell(row, columns.terminal, "terminal"))
-            size = 0 if columns.size is None else _size(_cell(row, columns.size, "size"))
+            if columns.size is not None:
+                by_source[source].sizes.append(_size(_cell(row, columns.size, "size")))
         except ValueError as error:
             if row.line > columns.first.line and lines[row.line - 2].count('"') % 2:
                 raise RowError(row.line - 1, "a quoted cell runs on into the next line") from None
             raise RowError(row.line, str(error)) from None
-        by_source[source].append((time, size))
+        by_source[source].times.append(time)
     if not by_source:
         raise RowError(columns.first.line, "found no arrivals")
     if reader.may_have_thousands and columns.separator != ";":  # semicolons go with decimal commas

@@ -5,7 +5,7 @@ description: The reservation protocol's best preset against the paper's form and
   takes no time here. Among 500 terminals at heavy load, most protocols take far longer than these runs
   to settle, and are flagged.
 terminals: 50
-duration: 300000.0
+duration: 300000
 warmup: 25%
 seed: 1
 replications: 3
@@ -24,7 +24,7 @@ protocols:
   activity: auto, rts_cts: false, piggyback: true, immediate: auto, addresses: true}
 - {name: reservation, label: paper-no-finish, finish_slots: 0, known_rate: true, policy: auto, frame: dynamic,
   activity: auto, rts_cts: false, piggyback: false, immediate: false, addresses: false, preset: paper}
-- {name: csma-ca, label: csma-ca-burst, burst: true, initial_backoff: true}
+- {name: csma-ca, label: csma-ca-burst, burst: true, initial_backoff: false}
 - {name: polling, label: polling, poll_slots: 1.0}
 sweep:
   traffic.load: [0.3, 0.75]

@@ -52,7 +52,7 @@ def _print_rows(study: StudyView, what: str) -> None:
             ]
             for case in study.cases[:_MOST_ROWS]
         ),
-        width=200,
+        width=max(80, 40 + 20 * len(metrics)),
     )
 
 

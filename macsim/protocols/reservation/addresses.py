@@ -79,7 +79,7 @@ class Sweep:
 
     def __init__(self, sweeps: Sweeps, runs: list[Run]) -> None:
         self._sweeps, self._runs = sweeps, runs
-        self._size, self._turned, self._now = sweeps.cell.size, sweeps.turned, sweeps.cell.now
+        self._size, self._turned, self._tick = sweeps.cell.size, sweeps.turned, sweeps.cell.now
         self._admit()
 
     def enter(self, terminal: Terminal) -> float:
@@ -92,7 +92,7 @@ class Sweep:
         return place if place > self.resolved else None
 
     def hear(self, feedback: Feedback) -> None:
-        asked, self._now = self._now, self._sweeps.cell.now
+        asked, self._tick = self._tick, self._sweeps.cell.now
         if feedback is COLLISION and _addresses(self._window) > 1:
             self._skips, self._crowding = 0, 1 / _exposure(self._window)
             self._split(self.level)  # if this was a first part, the second rejoins the rest
@@ -131,7 +131,7 @@ class Sweep:
         for run in range(self._run, len(runs)):
             end, asked = runs[run]
             if asked != KEPT:
-                age = self._now - asked or 1
+                age = self._tick - asked or 1
                 each = fill(rate * age)
                 if not level and filled + each * (end - start) > 1:
                     level = start + max(round((1 - filled) / each), not filled)
@@ -143,7 +143,7 @@ class Sweep:
             start = end
         self.level, self._window = self._size, rest
         if not rest:
-            self._resolve(False, self._now)
+            self._resolve(False, self._tick)
             self.over = True
 
     def _split(self, end: int) -> None:
@@ -174,7 +174,7 @@ class Sweep:
             run += 1
             if stop > start:
                 if asked != KEPT:
-                    stretches.append((start, stop if stop < end else end, self._now - asked or 1))
+                    stretches.append((start, stop if stop < end else end, self._tick - asked or 1))
                 start = stop
         return stretches
 

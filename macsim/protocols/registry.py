@@ -14,7 +14,18 @@ BUILT_IN = {
     "fcfs": "macsim.protocols.splitting.fcfs:Fcfs",
     "tdma": "macsim.protocols.scheduled.tdma:Tdma",
     "polling": "macsim.protocols.scheduled.polling:Polling",
+    "irsa": "macsim.protocols.aloha.irsa:Irsa",
+    "sicta": "macsim.protocols.splitting.sicta:Sicta",
+    "dqrap": "macsim.protocols.splitting.dqrap:Dqrap",
+    "threshold-aloha": "macsim.protocols.aloha.threshold:ThresholdAloha",
+    "aloha-q": "macsim.protocols.aloha.q_learning:AlohaQ",
 }
 
+RESERVED = list(BUILT_IN)[: list(BUILT_IN).index("irsa")]
+"""The first release's names. An installed plug-in may have had any other first, and so keeps it."""
+
+CANCEL_COLLISIONS = {"irsa", "sicta"}
+
 IGNORE_FEEDBACK = {"slotted-aloha", "pure-aloha", "csma", "dcf", "tdma", "polling"}
+IGNORE_FEEDBACK |= {"irsa", "sicta", "threshold-aloha", "aloha-q"}
 """They go by acknowledgements alone, so `channel.feedback_error` cannot touch them."""

@@ -14,12 +14,13 @@ from macsim.network.randomness import Random
 from macsim.network.stations.cell import Cell
 from macsim.network.stations.terminal import Terminal
 from macsim.network.traffic import Batch, Poisson
-from macsim.protocols.registry import BUILT_IN, IGNORE_FEEDBACK
+from macsim.protocols.registry import BUILT_IN, CANCEL_COLLISIONS, IGNORE_FEEDBACK
+from macsim.scenario.plugins.lookup import built_in_name
 from tests import strategies
 from tests.simulation import measure, setup, trace, with_traffic
 
 VARIANTS = [
-    *((name, {}) for name in BUILT_IN),
+    *((name, {"frame": 10} if name == "irsa" else {}) for name in BUILT_IN),
     *((name, {"burst": True}) for name in ("slotted-aloha", "stack", "csma-ca", "dcf")),
     ("dcf", {"rts_cts": True, "burst": True}),
     ("tree", {"skip": True}),
@@ -41,6 +42,12 @@ def build(name, options):
     return pkgutil.resolve_name(BUILT_IN[name])(**options)
 
 
+def usable(network, *protocols):
+    """A receiver that cancels collisions cannot have its feedback on the air."""
+    cancels = any(built_in_name(type(one)) in CANCEL_COLLISIONS for one in protocols)
+    return replace(network, on_air=False) if cancels else network
+
+
 def timings_for(name):
     return strategies.phy_timings if name == "dcf" else strategies.timings
 
@@ -51,7 +58,8 @@ def timings_for(name):
 def test_every_packet_is_delivered_once_dropped_or_pending(name, options, data):
     kinds = (strategies.single_cells, strategies.rough_networks)
     network = data.draw(st.one_of(kind(timing=timings_for(name)) for kind in kinds))
-    metrics, packets, _ = trace(build(name, options), network)
+    protocol = build(name, options)
+    metrics, packets, _ = trace(protocol, usable(network, protocol))
     assert metrics["generated"] == metrics["delivered"] + metrics["dropped"] + metrics["pending"]
     assert len(packets) == metrics["generated"]
     for outcome in ("delivered", "dropped", "pending"):
@@ -64,14 +72,15 @@ def test_every_packet_is_delivered_once_dropped_or_pending(name, options, data):
 @given(data=st.data())
 def test_no_terminal_waits_for_ever_whatever_the_topology_and_faults(name, options, data):
     network = data.draw(strategies.rough_networks(timing=timings_for(name)))
-    if name in ("tdma", "polling"):
+    if name in ("tdma", "polling", "aloha-q"):
         # Fixed schedules of neighbouring cells can collide in lockstep: nothing in them is random.
         network = replace(network, topology=None)
     network = replace(
         with_traffic(network, Batch(network.terminals)),
         duration=300 * network.timing.packet / network.timing.slot + 1500,
     )
-    assert measure(build(name, options), network)["pending"] == 0
+    protocol = build(name, options)
+    assert measure(protocol, usable(network, protocol))["pending"] == 0
 
 
 @settings(max_examples=EXAMPLES)

@@ -13,7 +13,7 @@ from macsim.network.radio.reception import Capture, Multipacket
 from macsim.network.traffic import Batch, Poisson, Saturated
 from macsim.protocols.reservation import Reservation
 from tests import strategies
-from tests.protocols.test_common_rules import VARIANTS, build, every_protocol
+from tests.protocols.test_common_rules import VARIANTS, build, every_protocol, usable
 from tests.simulation import ChannelRow, PacketRow, measure, setup, simulate, trace
 
 HOPPING = [("slotted-aloha", {"hop": True}), ("pure-aloha", {"hop": True})]
@@ -28,7 +28,7 @@ def test_counts_balance_in_each_group_and_a_radios_times_add_up(name, options, d
     others = [data.draw(st.just(own) | protocols) for _ in network.groups[1:]]
     packets, channel, rows = [], [], []
     sinks = {"packets": packets.extend, "channel": channel.extend, "terminals": rows.extend}
-    result = simulate([own, *others], network, **sinks)
+    result = simulate([own, *others], usable(network, own, *others), **sinks)
     packets, channel = [PacketRow(*row) for row in packets], [ChannelRow(*row) for row in channel]
 
     for group, numbers in zip(result.groups, network.numbers, strict=True):
@@ -42,7 +42,8 @@ def test_counts_balance_in_each_group_and_a_radios_times_add_up(name, options, d
     for terminal in (dict(zip(rows[0], row, strict=True)) for row in rows[1:]):
         frames = [row for row in channel if row.terminal == terminal["terminal"] and row.kind == "data"]
         # No packet is delivered twice: each delivery has a frame of its own that got through.
-        assert terminal["delivered"] <= sum(row.outcome == "ok" for row in frames)
+        recovered = sum(row.terminal == terminal["terminal"] and row.kind == "recovery" for row in channel)
+        assert terminal["delivered"] <= sum(row.outcome == "ok" for row in frames) + recovered
         times = [terminal[f"radio_{state}"] for state in ("sending", "listening", "asleep")]
         assert min(times) >= -1e-9 and sum(times) == pytest.approx(1)
         on_air = sum(max(0, row.end - ack - max(row.start, network.warmup)) for row in frames)
@@ -55,6 +56,7 @@ def test_counts_balance_in_each_group_and_a_radios_times_add_up(name, options, d
 def test_a_rule_that_never_saves_a_frame_gives_the_plain_results(name, options, data):
     kinds = (strategies.single_cells, strategies.rough_networks)
     network = data.draw(st.one_of(kind(timing=strategies.phy_timings) for kind in kinds))
+    network = usable(network, build(name, options))
     plain = trace(build(name, options), network)
     for rule in (Capture(ratio=1e30), Multipacket(packets=1)):
         assert (

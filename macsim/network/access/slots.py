@@ -176,6 +176,8 @@ class RadioSlot(FeedbackSlot):
         feedback = COLLISION if audible else self._overheard()
         residue = receiver.canceller.subtract_known(audible) if receiver.canceller and audible else None
         received = [frame for frame in self.frames if receiver.delivery.end(frame, now)]
+        if residue:  # the replica of a known packet does not hide a collision of others
+            received = [frame for frame in received if frame in residue]
         if received:
             feedback, self._has_winner = SUCCESS, True
             if len(received) < len(audible):

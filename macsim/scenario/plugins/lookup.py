@@ -12,7 +12,7 @@ from typing import Any, TypeGuard
 from macsim.errors import InputError
 from macsim.network.radio.reception import Reception
 from macsim.protocols.base import Protocol
-from macsim.protocols.registry import BUILT_IN
+from macsim.protocols.registry import BUILT_IN, RESERVED
 from macsim.scenario.plugins.plugin_file import PluginFile, describe_failure
 from macsim.scenario.reading.files import resolve
 from macsim.scenario.reading.spelling import choose, match, quoted, unknown
@@ -33,7 +33,7 @@ def find_protocol(reference: str, folder: Path) -> type[Protocol]:
     """The class that a scenario in `folder` means by `reference`."""
     try:
         if name := registered_name(reference):
-            return _load(BUILT_IN.get(name) or _registered()[name])
+            return _load((BUILT_IN if name in RESERVED else _registered())[name])
         return _load(reference.strip(), folder)
     except ValueError as error:
         raise InputError(str(error)) from error
@@ -52,7 +52,7 @@ def registered_name(reference: str) -> str | None:
     if ":" in reference or reference.strip().endswith(".py"):
         return None
     # The built-in ones first, since looking through the installed packages takes time.
-    return match(reference, BUILT_IN) or choose("protocol", reference, _registered())
+    return match(reference, RESERVED) or choose("protocol", reference, _registered())
 
 
 def built_in_name(cls: type) -> str | None:
@@ -83,7 +83,8 @@ def _registered() -> dict[str, str]:
     installed = {
         point.name: f"{point.module}:{point.attr}" for point in entry_points(group=ENTRY_POINT_GROUP)
     }
-    return BUILT_IN | {name: at for name, at in sorted(installed.items()) if not match(name, BUILT_IN)}
+    installed = {name: at for name, at in sorted(installed.items()) if not match(name, RESERVED)}
+    return {name: at for name, at in BUILT_IN.items() if not match(name, installed)} | installed
 
 
 def find_reception(model: object, folder: Path) -> type[Reception]:

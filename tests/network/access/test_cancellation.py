@@ -46,6 +46,10 @@ def test_a_replica_of_a_decoded_packet_is_cancelled_at_once_and_counts_once():
     assert stored[1] == (Feedback.SUCCESS, 0)
 
 
+def test_a_replica_of_a_decoded_packet_does_not_hide_a_collision():
+    assert run([[0, 1], [1], [1]])[2][1] == (Feedback.COLLISION, 1)
+
+
 def test_two_packets_in_the_same_slots_stay_stuck():
     _, deliveries, stored = run([[0, 1], [0, 1], [2]])
     assert (deliveries, stored[-1][1]) == ({0: None, 1: None, 2: 3}, 2)

@@ -5,7 +5,8 @@ import pytest
 from macsim import Feedback
 from macsim.network import timing, topology
 from macsim.network.traffic import Poisson, Saturated
-from tests.protocols.test_common_rules import build, every_protocol
+from macsim.protocols.registry import CANCEL_COLLISIONS
+from tests.protocols.test_common_rules import VARIANTS, build
 from tests.simulation import arrive, measure, on_air, scripted, setup, simulate, trace
 
 WIFI = timing.ofdm_phy(6, 1500)
@@ -57,7 +58,9 @@ def test_an_acknowledgement_jams_a_neighbours_receiver():
     assert exposed(2, [(2, 3)], on_air=True)[0] == [(0, "S"), (1, "C"), (1, "S")]
 
 
-@every_protocol
+@pytest.mark.parametrize(
+    ("name", "options"), [one for one in VARIANTS if one[0] not in CANCEL_COLLISIONS], ids=str
+)
 def test_in_one_clean_cell_only_unslotted_protocols_notice(name, options):
     network = setup(6, 1500, Poisson(0.03), timing=timing.with_channel(WIFI, idle=0.3))
     ideal, real = (trace(build(name, options), replace(network, on_air=one)) for one in (False, True))

@@ -193,6 +193,14 @@ def test_an_entry_point_is_a_name_and_travels_to_a_worker_that_lacks_it(read, in
     assert first_step_elsewhere(named.protocol) == "rival"
 
 
+def test_an_installed_plug_in_keeps_a_name_that_a_later_built_in_protocol_took(installed, tmp_path):
+    (tmp_path / "site-packages/rivals-1.dist-info/entry_points.txt").write_text(
+        "[macsim.protocols]\nAloha_Q = rivals:Rival\nstack = rivals:Rival\n"
+    )
+    found = [find_protocol(name, tmp_path).__name__ for name in ("aloha-q", "stack", "irsa")]
+    assert found == ["Rival", "Stack", "Irsa"]
+
+
 def test_a_broken_entry_point_spoils_only_itself(refusal, installed):
     assert list(available_protocols()) == [*BUILT_IN, "my-rival"]
     assert "broken_rivals.py:2: ValueError" in refusal("protocols: [broken]")

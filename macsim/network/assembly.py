@@ -199,6 +199,7 @@ class Network:
                 timing=timing,
                 random=self._random,
                 links=self._links,
+                numbers=[setup.numbers[number] for number in own],
                 size=len(members),
                 rate=None if None in rates else sum(filter(None, rates)),
                 sizes_differ=any(setup.groups[number].sizes for number in own),

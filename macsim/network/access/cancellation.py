@@ -17,10 +17,11 @@ class StoredSlot:
 
 
 class Canceller:
-    def __init__(self, delivery: Delivery) -> None:
+    def __init__(self, delivery: Delivery, terminals: Sequence[range]) -> None:
+        """It serves only these terminals, since other protocols do not expect a late delivery."""
         self.unresolved = 0
         """The stored slots that still hold a packet."""
-        self._delivery = delivery
+        self._delivery, self._terminals = delivery, terminals
         self._slots_of: dict[Packet, list[StoredSlot]] = defaultdict(list)
 
     def subtract_known(self, frames: Sequence[Frame]) -> list[Frame]:
@@ -36,6 +37,7 @@ class Canceller:
         """Keep a slot that has ended, and decode all that its successes set free."""
         audible = set(residue)
         fresh = [frame for frame in frames if frame.packet and frame in audible]
+        fresh = [frame for own in self._terminals for frame in fresh if frame.terminal in own]
         if fresh:
             slot = StoredSlot(fresh, residue)
             self.unresolved += 1

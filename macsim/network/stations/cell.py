@@ -102,7 +102,7 @@ class Cell(Station):
         receiver = self._receiver
         if receiver.on_air:
             raise ValueError("cancellation needs `channel.feedback: ideal`: a recovered packet has no reply")
-        receiver.canceller, receiver.new_slot = Canceller(receiver.delivery), RadioSlot
+        receiver.canceller, receiver.new_slot = Canceller(receiver.delivery, self._around.numbers), RadioSlot
 
     @property
     def stored_collisions(self) -> int:

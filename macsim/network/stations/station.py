@@ -28,6 +28,8 @@ class Surroundings:
     timing: Timing
     random: Random
     links: Links
+    numbers: Sequence[range]
+    """The terminals of the groups that run their protocol."""
     size: int
     rate: float | None
     sizes_differ: bool

@@ -35,7 +35,7 @@ def choose(what: str, word: object, names: Collection[str]) -> str:
 def nearest(word: object, names: Collection[str]) -> str | None:
     typed = bare(str(word))[:100]
     spelt = {bare(name): name for name in names}
-    close = difflib.get_close_matches(typed, spelt, n=1, cutoff=0.7)
+    close = difflib.get_close_matches(typed, spelt, n=1, cutoff=0.75)
     if not close and len(typed) > 2:  # perhaps one word of a longer name, as "aloah" is
         close = [
             bare(name)

@@ -2,7 +2,9 @@ import pytest
 
 from macsim import Feedback
 from macsim.network.radio.reception import Multipacket
-from tests.simulation import UNIT_PACKETS, arrive, scripted, setup, trace
+from macsim.network.setup import Group, Setup
+from macsim.network.traffic import Batch
+from tests.simulation import UNIT_PACKETS, arrive, scripted, setup, simulate, trace
 
 
 def run(slots_of, forget_at=None, **rest):
@@ -62,3 +64,17 @@ def test_forgotten_slots_give_nothing():
 @pytest.mark.parametrize(("rule", "freed"), [(None, None), (Multipacket(packets=2), 2)])
 def test_what_is_left_of_a_slot_meets_the_rule_of_reception(rule, freed):
     assert run([[0], [0], [0, 1]], reception=rule)[1] == {0: freed, 1: freed, 2: 2}
+
+
+def test_a_packet_of_another_protocol_is_never_recovered():
+    def twice(terminal):
+        packet = yield terminal.next_packet()
+        yield terminal.send_replica(packet)
+        yield terminal.send_replica(packet)
+
+    def once(terminal):
+        yield terminal.send((yield terminal.next_packet()))
+
+    network = Setup((Group("a", 1, Batch(1)), Group("b", 1, Batch(1))), 4, UNIT_PACKETS)
+    result = simulate([scripted(twice, lambda cell: cell.store_collisions()), scripted(once)], network)
+    assert [group.metrics["delivered"] for group in result.groups] == [1, 0]

@@ -26,6 +26,8 @@ RESERVED = list(BUILT_IN)[: list(BUILT_IN).index("irsa")]
 
 CANCEL_COLLISIONS = {"irsa", "sicta"}
 
-IGNORE_FEEDBACK = {"slotted-aloha", "pure-aloha", "csma", "dcf", "tdma", "polling"}
-IGNORE_FEEDBACK |= {"irsa", "sicta", "threshold-aloha", "aloha-q"}
+IGNORE_FEEDBACK = {
+    *("slotted-aloha", "pure-aloha", "threshold-aloha", "aloha-q", "irsa", "sicta"),
+    *("csma", "dcf", "tdma", "polling"),
+}
 """They go by acknowledgements alone, so `channel.feedback_error` cannot touch them."""

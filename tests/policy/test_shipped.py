@@ -32,7 +32,8 @@ def test_every_member_finishes_for_every_count_at_its_stated_cost(terminals, idl
 def test_every_member_lies_between_the_genie_and_the_binary_tree(terminals, idle_ratio):
     family = server.shipped(terminals, idle_ratio)
     costs = (family.priors * family.exact_costs).sum(axis=1)
-    assert (costs >= family.priors @ family.genie.costs() - 1e-3).all()  # its probabilities lie on a grid
+    slack = 1e-9 if idle_ratio == 1 else 1e-3  # with short idle rounds, the genie's grid misses the optimum
+    assert (costs >= family.priors @ family.genie.costs() - slack).all()
     assert (costs <= family.priors @ binary_tree_costs(terminals, family.slot_costs)).all()
 
 

@@ -8,7 +8,9 @@ from macsim.network.world import World
 from macsim.scenario import load
 
 
-def simulate(protocol: Any, replication: int = 0, **keys: Any) -> tuple[dict[str, Any], float]:
+def simulate(
+    protocol: Any, replication: int = 0, channel_trace: Any = None, **keys: Any
+) -> tuple[dict[str, Any], float]:
     """The metrics of a scenario with these keys, and the CPU seconds that it took."""
     (case,) = load({"seed": 1, "protocols": [protocol], **keys}).cases
     # `release.py` also runs this on the first release, whose worlds took one protocol.
@@ -16,7 +18,7 @@ def simulate(protocol: Any, replication: int = 0, **keys: Any) -> tuple[dict[str
     gc.collect()  # the previous run's rubbish is not this one's cost
     gc.freeze()
     start = time.process_time()
-    metrics = World(setup, built).run().metrics
+    metrics = World(setup, built, channel=channel_trace).run().metrics
     gc.collect()  # but its own is
     seconds = time.process_time() - start
     gc.unfreeze()

@@ -1,8 +1,9 @@
-"""macsim beside ns-3, on the same 802.11a networks. Needs g++ and Debian's libns3-dev.
+"""macsim beside ns-3, on the same networks. Needs g++ and Debian's libns3-dev.
 
 python benchmarks/ns3.py speed       delivered packets per CPU second, and their ratio
 python benchmarks/ns3.py reference   ns-3's throughputs, which tests/validation/checks.py holds
 python benchmarks/ns3.py delays      ns-3's mean delays under Poisson arrivals, held there too
+python benchmarks/ns3.py wpan        ns-3's figures for 802.15.4, and the ratio of speeds
 """
 
 import argparse
@@ -14,7 +15,7 @@ from measuring import simulate
 
 from macsim.network.timing import ofdm_phy
 
-LIBRARIES = ("wifi", "propagation", "mobility", "network", "core")
+LIBRARIES = ("wifi", "lr-wpan", "spectrum", "propagation", "mobility", "network", "core")
 PAYLOAD_MEGABITS = 1500 * 8 / 1e6
 ROUNDS = 3
 POISSON = [
@@ -23,18 +24,17 @@ POISSON = [
 ]
 
 
-def build(folder: Path) -> Path:
-    program, source = folder / "ns3_dcf", Path(__file__).with_name("ns3_dcf.cc")
+def build(folder: Path, name: str) -> Path:
+    program, source = folder / name, Path(__file__).with_name(f"{name}.cc")
     links = [f"-lns3-{library}" for library in LIBRARIES]
     subprocess.run(["g++", "-O2", "-std=c++17", source, "-o", program, *links], check=True)
     return program
 
 
-def run_ns3(program: Path, **flags: object) -> tuple[int, float, float]:
-    """The packets delivered after ns-3's warm-up, the CPU seconds that they took, and their delay in ms."""
+def run_ns3(program: Path, **flags: object) -> list[float]:
+    """What it prints: first the packets delivered, the CPU seconds that they took, and their delay in ms."""
     command = [program, *(f"--{flag}={value}" for flag, value in flags.items())]
-    delivered, seconds, delay = subprocess.run(command, check=True, capture_output=True).stdout.split()
-    return int(delivered), float(seconds), float(delay)
+    return list(map(float, subprocess.run(command, check=True, capture_output=True).stdout.split()))
 
 
 def speed(program: Path) -> None:
@@ -70,10 +70,28 @@ def delays(program: Path) -> None:
         print(f"| {rate} | {topology} | {senders} | {rts} | {load} | {delay:.4g} |", flush=True)
 
 
+def wpan(program: Path) -> None:
+    for ack in (1, 0):
+        delivered = run_ns3(program, senders=1, payload=116, ack=ack, seconds=100)[0]
+        print(f"One saturated sender, ack={ack}: {delivered * 116 * 8 / 100 / 1e3:.2f} kb/s")
+    print("\n| senders | delivery ratio | mean delay, ms |\n| --- | --- | --- |")
+    for senders in (5, 20, 50):
+        delivered, _, delay, arrived = run_ns3(program, senders=senders, arrivals=5, seconds=4000 / senders)
+        print(f"| {senders} | {delivered / arrived:.4f} | {delay:.3f} |", flush=True)
+    theirs = ours = 0.0
+    for _ in range(ROUNDS):
+        delivered, cpu, *_ = run_ns3(program, senders=20, arrivals=5, seconds=100)
+        theirs = max(theirs, delivered / cpu)
+        traffic = {"model": "poisson", "rate": "100/s"}
+        metrics, cpu = simulate("ieee802154", terminals=20, duration="100 s", phy="802.15.4", traffic=traffic)
+        ours = max(ours, metrics["delivered"] / cpu)
+    print(f"\nPackets per CPU second, 20 senders: {ours:,.0f} to ns-3's {theirs:,.0f}, {ours / theirs:.1f}x")
+
+
 if __name__ == "__main__":
-    jobs = {"speed": speed, "reference": reference, "delays": delays}
+    jobs = {"speed": speed, "reference": reference, "delays": delays, "wpan": wpan}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("job", choices=jobs)
     job = jobs[parser.parse_args().job]
     with tempfile.TemporaryDirectory() as scratch:
-        job(build(Path(scratch)))
+        job(build(Path(scratch), "ns3_lrwpan" if job is wpan else "ns3_dcf"))

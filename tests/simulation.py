@@ -11,6 +11,7 @@ from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.network.setup import Group, Setup
 from macsim.network.traffic import Replay
 from macsim.network.world import World
+from macsim.scenario import load
 from macsim.study.verdict import mark_overload
 
 PacketRow = namedtuple("PacketRow", PACKET_COLUMNS)
@@ -30,6 +31,11 @@ def setup(terminals, duration, traffic, **rest):
 
 def with_traffic(network, traffic):
     return replace(network, groups=(replace(network.groups[0], traffic=traffic),))
+
+
+def network_of(**keys):
+    """The setup of a scenario with these keys."""
+    return load({"seed": 1, "protocols": ["tdma"], **keys}).cases[0].setup
 
 
 def simulate(protocol, network, **options):
@@ -59,7 +65,7 @@ def trace(protocol, network):
 
 
 def replicate(protocol, network, metric, replications):
-    return np.array([measure(protocol, replace(network, replication=r))[metric] for r in range(replications)])
+    return np.array([measure(protocol, network.of_replication(r))[metric] for r in range(replications)])
 
 
 def on_air(channel, unit=1):

@@ -87,6 +87,7 @@ class Network:
             )
             for n, one in enumerate(setup.groups)
         ]
+        self._faster_sources: dict[tuple[int, int], Source] = {}  # by group and spreading factor
         by_channel = [self._receivers(channel, channel_rows) for channel in range(setup.channels)]
         self._by_receiver: list[tuple[Receiver, ...]] = list(zip(*by_channel, strict=True))
         if any(protocol.picks_channels() for protocol in protocols):  # a packet may then go out on any
@@ -132,12 +133,30 @@ class Network:
             self._follow(protocol, cell)
         if self.terminal_counters is not None:
             counters = self.terminal_counters[number] = counters.part()
-        queue = Queue(number, len(self.queues), self._sources[group], around.receivers[channel].backlog)
+        source = self._lora_source(number, group) if setup.radio.lora else self._sources[group]
+        queue = Queue(number, len(self.queues), source, around.receivers[channel].backlog)
         self.queues[number] = queue
         self._records.terminals.append(number)
         meter = self._meter(queue, protocol) if setup.radio.draw else None
         LeanProcess(self.env, protocol.run(Terminal(around, channel, counters, index, cell, queue, meter)))
         return queue
+
+    def _lora_source(self, number: int, group: int) -> Source:
+        """Settle a terminal's spreading factor, on which the length of its packets depends."""
+        setup, links, source = self._setup, self._links, self._sources[group]
+        lora, factor = setup.radio.lora, source.group.spreading_factor
+        assert lora and factor
+        if factor != "auto":
+            links.factors[number] = factor
+            return source
+        gain = max(links.gain(number, receivers[0].node) for receivers in self._by_receiver)
+        lowest = links.factors[number] = lora.lowest_that_reaches(links.sent_power(number) * gain)
+        if (group, lowest) not in self._faster_sources:
+            sizes = {
+                size: lora.size(lowest, size.payload // 8) for size in setup.sizes_of(source.group).sizes
+            }
+            self._faster_sources[group, lowest] = source.resized(sizes)
+        return self._faster_sources[group, lowest]
 
     def _has_own_cells(self, protocol: Behaviour) -> bool:
         """Whether each terminal must follow all feedback for itself, from the start."""
@@ -178,8 +197,10 @@ class Network:
             type(medium) is not Medium,
         )
         receivers = [Receiver(*place, medium, self.env, setup.timing, delivery) for place in enumerate(nodes)]
-        for receiver in receivers if setup.on_air else ():
-            receiver.on_air, receiver.new_slot = True, AirSlot
+        for receiver in receivers:
+            receiver.others = [other for other in receivers if other is not receiver]
+            if setup.on_air:
+                receiver.on_air, receiver.new_slot = True, AirSlot
         return receivers
 
     def _add_cells(self, protocol: Behaviour) -> None:

@@ -32,9 +32,12 @@ class Delivery:
         self.has_backoff = False
         self._queues, self._airtime = queues, airtime
 
-    def end(self, frame: Frame, now: int, silence: int = 0) -> bool:
-        """Give whether a frame reached its target. Whoever decodes it is silent for `silence` ticks."""
-        received = frame.received = self.decoder.decodes(frame, frame.heard)
+    def end(self, frame: Frame, now: int, silence: int = 0, decoded: bool | None = None) -> bool:
+        """Give whether a frame reached its target. Whoever decodes it is silent for `silence` ticks.
+
+        `decoded` is the decoder's answer, if it has been asked already.
+        """
+        received = frame.received = self.decoder.decodes(frame, frame.heard) if decoded is None else decoded
         collided = not received
         if not self.is_plain:
             received, collided = self._look_closer(frame, now)
@@ -69,6 +72,18 @@ class Delivery:
         if self._airtime.cells_overlap:
             self._airtime.book_carrier(frame, now)
         return frame.received, collided
+
+    def end_granted(self, frame: Frame, now: int) -> bool:
+        """Like `end`, for a data frame that went apart from the channels."""
+        assert frame.packet
+        frame.received = not (self.faults.packet_loss and self.faults.loses(frame, self.random))
+        frame.heard, queue = (), self._queues[frame.terminal]
+        queue.sent += 1
+        if self.trace:
+            self.trace.frame(frame, "ok" if frame.received else "lost")
+        if frame.received:
+            self._deliver(frame, frame.packet, queue, frame.packet.remaining, now)
+        return frame.received
 
     def acknowledge(self, frame: Frame, packet: Packet, ticks: int, is_heard: bool, now: int) -> None:
         """The reply to a data frame, which carried so many ticks of a packet, has ended on the air."""

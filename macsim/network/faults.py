@@ -6,7 +6,7 @@ from random import Random
 from macsim.network.medium import Frame
 from macsim.network.packet import Feedback
 
-_LOSSY = {"data", "rts", "cts", "finish"}
+_LOSSY = {"data", "granted", "rts", "cts", "finish"}
 
 
 @dataclass(frozen=True)

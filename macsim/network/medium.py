@@ -5,9 +5,10 @@ from typing import Literal, Protocol
 
 from macsim.network.clock import LONG_AGO
 from macsim.network.packet import Packet
+from macsim.network.radio.reception import Signal
 from macsim.network.topology import Topology
 
-Kind = Literal["request", "rts", "cts", "data", "ack", "finish", "reply", "nack"]
+Kind = Literal["request", "rts", "cts", "data", "ack", "finish", "reply", "nack", "granted"]
 FROM_RECEIVER = ("cts", "ack", "reply", "nack")
 
 
@@ -15,15 +16,18 @@ class Frame:
     """What a terminal sends to a receiver, or the reply. It is on the air from the moment that it is made.
 
     `packet` is the packet that it delivers, `reach` the sites that hear it, and `heard` the frames of its
-    busy period at its target. On a medium with powers, `powers` has its mW at each node that was asked.
+    busy period at its target. On a medium with powers, it was sent with `power` mW, and `signals` has what
+    arrives at each node that was asked.
     """
 
     __slots__ = (
-        *("end", "heard", "kind", "origin", "packet", "powers", "reach", "received", "receiver", "start"),
-        "terminal",
+        *("end", "heard", "kind", "origin", "packet", "power", "reach", "received", "receiver", "sender"),
+        *("signals", "start", "terminal"),
     )
     heard: Sequence["Frame"]
-    powers: dict[int, float]
+    sender: int
+    power: float
+    signals: dict[int, Signal]
     received: bool
 
     def __init__(
@@ -66,9 +70,9 @@ class Frame:
             return
         if site.backoff:
             site.backoff.freeze(self.start)
-        site.previous, site.period = site.period, BusyPeriod()
-        new = site.period
-        new.frames, new.start, new.end, new.quiet_since = [self], self.start, self.end, site.previous.end
+        new, last = site.period, site.previous = site.previous, site.period
+        new.frames, new.start, new.end = [self], self.start, self.end
+        new.quiet_since, new.detected = last.end, False
 
 
 class BusyPeriod:

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from macsim.network.clock import Pending
@@ -33,6 +33,10 @@ class Source:
         self.saturated = isinstance(group.traffic, Saturated)
         self.new_packet: Callable[[int, int, Size], Packet] = self._guarded_packet if guarded else Packet
         self._guarded = guarded
+
+    def resized(self, sizes: Mapping[Size, Size]) -> "Source":
+        """The source of some of its terminals, for which each size stands for another."""
+        return Source(self.group, map(sizes.__getitem__, self.sizes), self.records, self._guarded)
 
     def _guarded_packet(self, terminal: int, now: int, size: Size) -> Packet:
         self._guarded -= 1

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
+from typing import Literal
 
 from macsim.network.faults import Faults
 from macsim.network.radio.links import Radio
@@ -25,6 +26,8 @@ class Group:
     """None is the timing's packet."""
     queue_limit: int | None = None
     deadline: float | None = None
+    spreading_factor: int | Literal["auto"] | None = None
+    """Under LoRa. With `auto`, `sizes` are those of the highest."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ BUILT_IN = {
     "dqrap": "macsim.protocols.splitting.dqrap:Dqrap",
     "threshold-aloha": "macsim.protocols.aloha.threshold:ThresholdAloha",
     "aloha-q": "macsim.protocols.aloha.q_learning:AlohaQ",
+    "lorawan": "macsim.protocols.aloha.lorawan:Lorawan",
+    "rach": "macsim.protocols.aloha.rach:Rach",
+    "ieee802154": "macsim.protocols.carrier_sense.ieee802154:Ieee802154",
 }
 
 RESERVED = list(BUILT_IN)[: list(BUILT_IN).index("irsa")]
@@ -28,6 +31,6 @@ CANCEL_COLLISIONS = {"irsa", "sicta"}
 
 IGNORE_FEEDBACK = {
     *("slotted-aloha", "pure-aloha", "threshold-aloha", "aloha-q", "irsa", "sicta"),
-    *("csma", "dcf", "tdma", "polling"),
+    *("csma", "dcf", "tdma", "polling", "lorawan", "rach", "ieee802154"),
 }
 """They go by acknowledgements alone, so `channel.feedback_error` cannot touch them."""

@@ -16,6 +16,8 @@ _AXIS_LABELS = {
     "traffic.backlog": "Backlog per terminal (packets)",
     "phy.data_rate": "Data rate (Mb/s)",
     "phy.payload": "Payload (bytes)",
+    "phy.spreading_factor": "Spreading factor",
+    "phy.bandwidth": "Bandwidth (kHz)",
     "slot": "Length of a slot (s)",
     "terminals": "Terminals",
     "channels": "Channels",

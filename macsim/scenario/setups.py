@@ -1,14 +1,19 @@
 """From a scenario's keys to the setup of its runs."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from macsim.network.radio.links import Radio
+from macsim.network.radio.lora import Lora, LoraCapture, LoraCollisions
+from macsim.network.radio.reception import Reception
 from macsim.network.setup import Group, Setup
 from macsim.network.timing import Timing
 from macsim.network.topology import Topology
 from macsim.scenario.keys.groups import INHERITED, GroupKeys
-from macsim.scenario.keys.phy import MAX_MSDU_PAYLOAD, Ofdm, check_ticks
+from macsim.scenario.keys.phy import check_ticks
+from macsim.scenario.keys.radio import CaptureKeys, CollisionKeys
+from macsim.scenario.keys.standards import MAX_MSDU_PAYLOAD, LoraKeys, Ofdm
 from macsim.scenario.keys.top_level import ScenarioKeys
 from macsim.scenario.keys.topology import Positions, PositionsReader, build_topology
 from macsim.scenario.keys.traffic import Circumstances, TraceReader
@@ -16,6 +21,7 @@ from macsim.scenario.reading.problems import Problem, under
 
 _MOST_AUTO_DURATIONS = 34  # the longest warm-up, the measured time, and as much again in overtime
 _MAX_TERMINALS = 1_000_000
+_LORA_POWER = 14  # dBm, the most that Europe allows
 
 
 @dataclass(frozen=True)
@@ -38,8 +44,10 @@ def build_setup(keys: ScenarioKeys, files: Files) -> Setup:
     topology = _topology(keys, keys.seed, files)
     with under("channel"):
         timing = keys.channel.applied_to(timing, topology)
+    groups = tuple(_group(keys, number, timing, files) for number in range(len(keys.groups) or 1))
+    radio = _radio(keys, timing)
     setup = Setup(
-        groups=tuple(_group(keys, number, timing, files) for number in range(len(keys.groups) or 1)),
+        groups=groups,
         duration=keys.duration,
         timing=timing,
         warmup=warmup,
@@ -47,8 +55,8 @@ def build_setup(keys: ScenarioKeys, files: Files) -> Setup:
         topology=topology,
         placement=keys.placement if isinstance(keys.topology, Positions) and keys.topology.redraw else None,
         faults=keys.channel.faults(),
-        radio=_radio(keys, timing),
-        reception=None if isinstance(keys.reception, dict) else keys.reception.build(),
+        radio=radio,
+        reception=_reception(keys, radio.lora, groups),
         on_air=keys.channel.feedback == "on-air",
         seed=keys.seed,
     )
@@ -80,6 +88,11 @@ def _group(keys: ScenarioKeys, number: int, timing: Timing, files: Files) -> Gro
         if own.packet_slots and traffic.has_sizes:
             raise ValueError("cannot go with the sizes that its traffic gives")
         size = own.packet_slots and keys.size(own.packet_slots)
+    with under(*place, "spreading_factor"):
+        factor = _spreading_factor(keys, own)
+    if keys.phy and (own.spreading_factor or factor == "auto"):
+        phy = keys.phy.model_copy(update={"spreading_factor": factor})
+        keys, size = keys.model_copy(update={"phy": phy}), phy.size(phy.payload)
     with under(*place if own.traffic else (), "traffic"):
         around = Circumstances(
             own.terminals,
@@ -92,16 +105,28 @@ def _group(keys: ScenarioKeys, number: int, timing: Timing, files: Files) -> Gro
             files.notify,
         )
         arrivals, sizes = traffic.build(around), traffic.build_sizes(around)
+        if factor == "auto" and getattr(traffic, "load", None):
+            raise Problem(
+                "cannot go with `spreading_factor: auto`, under which lengths differ: give `rate`", "load"
+            )
     if keys.warmup == "auto" and traffic.model in ("batch", "surge", "trace"):
         raise Problem(f"cannot be `auto`: a {traffic.model} has no steady state to wait for", "warmup")
-    return Group(own.name, own.terminals, arrivals, sizes, queue_limit, deadline)
+    return Group(own.name, own.terminals, arrivals, sizes, queue_limit, deadline, factor)
+
+
+def _spreading_factor(keys: ScenarioKeys, own: GroupKeys) -> int | Literal["auto"] | None:
+    if not isinstance(keys.phy, LoraKeys):
+        if own.spreading_factor:
+            raise ValueError("needs `phy: lora`")
+        return None
+    return own.spreading_factor or keys.phy.spreading_factor
 
 
 def _radio(keys: ScenarioKeys, timing: Timing) -> Radio:
     radio, channel = keys.radio, keys.channel
     if radio.draw and timing.slot_seconds is None:
         raise Problem("needs slots to have a length: add `slot: 1 ms`, say, or `phy`", "radio", "draw")
-    return Radio(
+    built = Radio(
         power=radio.power or 0,
         sensitivity=radio.sensitivity,
         noise=radio.noise,
@@ -109,12 +134,39 @@ def _radio(keys: ScenarioKeys, timing: Timing) -> Radio:
         fading=channel.fading == "rayleigh",
         draw=radio.draw.build() if radio.draw else None,
     )
+    return _lora_radio(built, keys, keys.phy) if isinstance(keys.phy, LoraKeys) else built
+
+
+def _lora_radio(radio: Radio, keys: ScenarioKeys, phy: LoraKeys) -> Radio:
+    lora, sensitivity = phy.build(), radio.sensitivity
+    if sensitivity is not None:
+        if phy.sensitivities or "auto" in (
+            phy.spreading_factor,
+            *(one.spreading_factor for one in keys.groups),
+        ):
+            cause = "would hold for every spreading factor; give all six in `phy.sensitivities` instead"
+            raise Problem(cause, "radio", "sensitivity")
+        lora = replace(lora, sensitivities=(sensitivity,) * len(lora.sensitivities))
+    elif radio.path_loss or radio.fading or radio.power < max(lora.sensitivities):  # else every frame reaches
+        sensitivity = min(lora.sensitivities)
+    power = _LORA_POWER if keys.radio.power is None else keys.radio.power
+    return replace(radio, lora=lora, sensitivity=sensitivity, power=power)
+
+
+def _reception(keys: ScenarioKeys, lora: Lora | None, groups: Sequence[Group]) -> Reception | None:
+    """None is the collision rule, or a plug-in's, which each run builds for itself."""
+    rule, factors = keys.reception, {group.spreading_factor for group in groups}
+    if lora and isinstance(rule, CaptureKeys):
+        return LoraCapture(lora=lora, threshold=rule.threshold, summed=rule.against == "sum")
+    if isinstance(rule, CollisionKeys) and (len(factors) > 1 or "auto" in factors):
+        return LoraCollisions()
+    return None if isinstance(rule, dict) else rule.build()
 
 
 def _check_as_a_whole(keys: ScenarioKeys, setup: Setup, notify: Callable[[str], None]) -> None:
     if keys.warmup == "auto":
         check_ticks(keys.duration * _MOST_AUTO_DURATIONS, setup.timing, "duration")
-    may_be_hidden = (setup.placement and setup.placement.range) or keys.radio.sensitivity is not None
+    may_be_hidden = (setup.placement and setup.placement.range) or setup.radio.sensitivity is not None
     if may_be_hidden and keys.channel.idle_slots == "backoff":
         cause = (
             "`backoff` needs all terminals to hear each other, which `redraw` or a `sensitivity` may prevent"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from macsim.network.records.result import ENERGY, METRICS
 from macsim.network.setup import Setup
 from macsim.scenario.keys.groups import INHERITED
-from macsim.scenario.keys.phy import Ofdm
 from macsim.scenario.keys.radio import CaptureKeys
+from macsim.scenario.keys.standards import CustomPhy, LoraKeys
 from macsim.scenario.keys.top_level import ScenarioKeys
 from macsim.scenario.keys.topology import Positions
 from macsim.scenario.reading.problems import KeyPath
@@ -14,7 +14,7 @@ from macsim.scenario.reading.spelling import unknown
 
 Unused = Iterator[tuple[KeyPath, str]]
 
-_BUILT_IN_COUNTERS = ("deferrals",)
+_BUILT_IN_COUNTERS = (*("deferrals", "access_failures", "preambles", "access_slots"),)
 
 
 def unused_keys(keys: ScenarioKeys, setup: Setup, has_plugins: bool) -> dict[KeyPath, str]:
@@ -27,7 +27,9 @@ def _of_radio(keys: ScenarioKeys) -> Unused:
     weighs_powers = isinstance(keys.reception, CaptureKeys | dict)
     if radio.noise is not None and not weighs_powers:
         yield ("radio", "noise"), "has no effect without `reception: {model: capture, threshold: ...}`"
-    if not weighs_powers and radio.sensitivity is None:
+    if isinstance(keys.phy, LoraKeys):
+        yield from _of_lora(keys, keys.phy)
+    elif not weighs_powers and radio.sensitivity is None:
         cause = "has no effect without capture in `reception`, or a `radio.sensitivity`"
         fading = None if channel.fading == "none" else channel.fading
         given = {("channel", "path_loss"): channel.path_loss, ("channel", "fading"): fading}
@@ -40,6 +42,14 @@ def _of_radio(keys: ScenarioKeys) -> Unused:
         yield ("topology",), "distances have no effect without its `range`, or `channel.path_loss`"
 
 
+def _of_lora(keys: ScenarioKeys, phy: LoraKeys) -> Unused:
+    if keys.radio.noise is not None and not isinstance(keys.reception, dict):
+        yield ("radio", "noise"), "has no effect under LoRa, whose sensitivities allow for the noise"
+    factors = [group.spreading_factor or phy.spreading_factor for group in keys.groups]
+    if phy.margin is not None and "auto" not in (factors or [phy.spreading_factor]):
+        yield ("phy", "margin"), "has no effect without `spreading_factor: auto`"
+
+
 def _of_groups(keys: ScenarioKeys, setup: Setup) -> Unused:
     for key in INHERITED:
         if keys.groups and key in keys.model_fields_set and all(getattr(one, key) for one in keys.groups):
@@ -50,7 +60,9 @@ def _of_groups(keys: ScenarioKeys, setup: Setup) -> Unused:
         cause = "has no effect, since all packets get their sizes elsewhere"
         if "packet_slots" in keys.model_fields_set:
             yield ("packet_slots",), cause
-        if isinstance(keys.phy, Ofdm) and "payload" in keys.phy.model_fields_set:
+        phy, models = keys.phy, [group.traffic or keys.traffic for group in keys.groups] or [keys.traffic]
+        is_replaced = not isinstance(phy, CustomPhy) and all(model and model.has_sizes for model in models)
+        if phy and is_replaced and "payload" in phy.model_fields_set:
             yield ("phy", "payload"), cause
 
 

@@ -19,8 +19,10 @@ from macsim.scenario.plugins.lookup import built_in_name
 from tests import strategies
 from tests.simulation import measure, setup, trace, with_traffic
 
+QUICK = {"irsa": {"frame": 10}, "lorawan": {"duty_cycle": 0.5}}  # so that short runs see them at work
 VARIANTS = [
-    *((name, {"frame": 10} if name == "irsa" else {}) for name in BUILT_IN),
+    *((name, QUICK.get(name, {})) for name in BUILT_IN),
+    ("ieee802154", {"ack": False}),
     *((name, {"burst": True}) for name in ("slotted-aloha", "stack", "csma-ca", "dcf")),
     ("dcf", {"rts_cts": True, "burst": True}),
     ("tree", {"skip": True}),
@@ -49,7 +51,7 @@ def usable(network, *protocols):
 
 
 def timings_for(name):
-    return strategies.phy_timings if name == "dcf" else strategies.timings
+    return strategies.phy_timings if name in ("dcf", "ieee802154") else strategies.timings
 
 
 @every_protocol

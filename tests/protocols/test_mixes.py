@@ -42,8 +42,10 @@ def test_counts_balance_in_each_group_and_a_radios_times_add_up(name, options, d
     for terminal in (dict(zip(rows[0], row, strict=True)) for row in rows[1:]):
         frames = [row for row in channel if row.terminal == terminal["terminal"] and row.kind == "data"]
         # No packet is delivered twice: each delivery has a frame of its own that got through.
-        recovered = sum(row.terminal == terminal["terminal"] and row.kind == "recovery" for row in channel)
-        assert terminal["delivered"] <= sum(row.outcome == "ok" for row in frames) + recovered
+        good = Counter(
+            row.kind for row in channel if (row.terminal, row.outcome) == (terminal["terminal"], "ok")
+        )
+        assert terminal["delivered"] <= good["data"] + good["recovery"] + good["granted"]
         times = [terminal[f"radio_{state}"] for state in ("sending", "listening", "asleep")]
         assert min(times) >= -1e-9 and sum(times) == pytest.approx(1)
         on_air = sum(max(0, row.end - ack - max(row.start, network.warmup)) for row in frames)

@@ -1,19 +1,16 @@
-"""Every check of the simulator against a formula, ns-3 or a model in `models.py`.
+"""Every check of the simulator against a formula, ns-3 or a reference model in this folder.
 
 `python -m tests.validation.checks` prints them as the table in docs/validation.md. It fails if a row is
 off by more than is allowed, or if it would also pass with TDMA in its protocol's place.
+Words after the command pick the rows that have them.
 Seeds are fixed, and each tolerance allows for the noise of its run and of its reference.
 """
 
 import math
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
-from random import Random
 from statistics import fmean
 
-from macsim import Protocol
 from macsim.network import timing, topology
 from macsim.network.radio.links import Radio
 from macsim.network.radio.reception import Capture, Multipacket
@@ -23,71 +20,22 @@ from macsim.network.traffic import AtWill, Batch, Poisson, Saturated
 from macsim.policy import server
 from macsim.policy.views import as_json
 from macsim.protocols.aloha.framed import FramedAloha
-from macsim.protocols.aloha.irsa import Irsa
 from macsim.protocols.aloha.pure import PureAloha
-from macsim.protocols.aloha.q_learning import AlohaQ
 from macsim.protocols.aloha.slotted import SlottedAloha
 from macsim.protocols.aloha.stabilized import StabilizedAloha
-from macsim.protocols.aloha.threshold import ThresholdAloha
 from macsim.protocols.carrier_sense.csma import Csma
 from macsim.protocols.carrier_sense.csma_ca import CsmaCa
 from macsim.protocols.carrier_sense.dcf import Dcf
 from macsim.protocols.reservation import Reservation
 from macsim.protocols.scheduled.polling import Polling
 from macsim.protocols.scheduled.tdma import Tdma
-from macsim.protocols.splitting.dqrap import Dqrap
 from macsim.protocols.splitting.fcfs import Fcfs
-from macsim.protocols.splitting.sicta import Sicta
 from macsim.protocols.splitting.stack import Stack
 from macsim.protocols.splitting.tree import Tree
 from macsim.scenario import load as load_scenario
-from tests.simulation import CROWD, UNIT_PACKETS, replicate, setup, simulate
-from tests.validation import models
-
-
-@dataclass(frozen=True)
-class Measurement:
-    protocol: Protocol
-    of: Callable[[Protocol], float]
-
-
-@dataclass(frozen=True)
-class Check:
-    what: str
-    source: str
-    expected: float | Callable[[], float]
-    tolerance: float
-    """Relative."""
-    measurement: Measurement
-
-    def reference(self):
-        return self.expected() if callable(self.expected) else self.expected
-
-    def measure(self, protocol=None):
-        return self.measurement.of(protocol or self.measurement.protocol)
-
-
-def mean_of(replications, name, protocol, network):
-    def mean(protocol):
-        return replicate(protocol, network, name, replications).astype(float).mean()
-
-    return Measurement(protocol, mean)
-
-
-def metric(name, protocol, terminals, duration, traffic, **rest):
-    return mean_of(1, name, protocol, setup(terminals, duration, traffic, **{"timing": UNIT_PACKETS, **rest}))
-
-
-throughput, delay = partial(metric, "throughput"), partial(metric, "delay_mean")
-
-
-def per(amount, rate):
-    return Measurement(rate.protocol, lambda protocol: amount / (rate.of(protocol) or math.nan))
-
-
-def modelled(summarize, model, *arguments, runs=1, **options):
-    """A figure of a reference model's delays, averaged over runs."""
-    return lambda: fmean(summarize(model(*arguments, Random(run), **options)) for run in range(runs))
+from tests.simulation import CROWD, UNIT_PACKETS, setup, simulate
+from tests.validation import models, modern
+from tests.validation.measuring import Check, Measurement, delay, mean_of, metric, modelled, per, throughput
 
 
 def aloha_and_csma():
@@ -220,36 +168,6 @@ def radio():
     yield Check("hopping, M = 4, N = 20, p = 0.2", "N p (1 − p / M)^(N−1)", 4 * 0.95**19, 0.02, carried)
 
 
-def coded_and_learning():
-    for degrees, frames, allowed in (
-        ({2: 1}, 300, 0.02),
-        ({3: 1}, 1200, 0.03),
-        ({2: 0.5, 3: 0.28, 8: 0.22}, 300, 0.02),
-    ):
-        coded = metric(
-            "delivery_ratio", Irsa(frame=200, degrees=degrees, retry_limit=0), 160, 200 * frames, Saturated()
-        )
-        what = f"`irsa` delivery ratio, G = 0.8, degrees {', '.join(map(str, degrees))}"
-        yield Check(what, "model", partial(models.irsa, 160, 200, degrees, 4 * frames), allowed, coded)
-    for count, expected in {2: 3, 3: 4.3333, 5: 7.2095, 10: 14.4266}.items():
-        slots = per(count, throughput(Sicta(), count, 30_000, Saturated()))
-        yield Check(f"`sicta` slots for {count} terminals", "exact recursion", expected, 0.02, slots)
-    for load in (0.1, 0.5, 0.8):
-        long = timing.abstract(packet_slots=1000)  # beside which the minislots take no time, as in the model
-        waited = delay(Dqrap(), CROWD, 40_000_000 / load, Poisson(load / 1000), timing=long)
-        expected = partial(lambda load: 1000 * fmean(models.dqrap(load, 400_000)), load)
-        yield Check(f"`dqrap` delay, packets of 1,000 slots, load {load}", "model", expected, 0.05, waited)
-    for terminals, threshold, p in ((10, 17, 0.25), (100, 200, 0.035)):
-        aged = metric(
-            "age_mean", ThresholdAloha(threshold=threshold, p=p), terminals, 60_000, AtWill(), warmup=2000
-        )
-        expected = partial(models.threshold_aloha, terminals, threshold, p, 60_000)
-        what = f"`threshold-aloha` age, N = {terminals}, threshold {threshold}, p = {p}"
-        yield Check(what, "model", expected, 0.03, aged)
-    settled = metric("throughput", AlohaQ(frame=20), 15, 6000, Saturated(), warmup=2000)
-    yield Check("`aloha-q` throughput, N = 15, frames of 20", "N / frame", 0.75, 0.001, settled)
-
-
 def ages_groups_and_sizes():
     for terminals in (10, 100):
         p = 1 / terminals
@@ -349,7 +267,7 @@ def dcf():
 
 
 CHECKS = [*aloha_and_csma(), *splitting(), *scheduling(), *baselines(), *reservation(), *dcf()]
-CHECKS += [*radio(), *ages_groups_and_sizes(), *coded_and_learning()]
+CHECKS += [*radio(), *ages_groups_and_sizes(), *modern.checks()]
 
 
 def tdma_passes_too(check, expected):
@@ -360,7 +278,7 @@ def tdma_passes_too(check, expected):
 if __name__ == "__main__":
     print("| check | reference | expected | macsim | off by | allowed |\n" + "| --- " * 6 + "|")
     faults = []
-    for check in CHECKS:
+    for check in (one for one in CHECKS if all(word in one.what for word in sys.argv[1:])):
         expected, value = check.reference(), check.measure()
         figures = f"{expected:.4g} | {value:.4g} | {value / expected - 1:+.1%} | {check.tolerance:.1%}"
         print(f"| {check.what} | {check.source} | {figures} |", flush=True)

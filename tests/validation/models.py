@@ -5,7 +5,6 @@ Unless it says otherwise, each gives the delays of the packets that it delivered
 
 import math
 from collections import deque
-from random import Random
 
 from tests.policy.playing import play
 
@@ -139,58 +138,3 @@ def reservation(rate, duration, random, reserve=binary_tree, frame=None):
                 reserved[terminal] -= 1
         now = end
     return queues.delays
-
-
-def irsa(users, slots, degrees, frames):
-    """Gives the share of packets that are decoded."""
-    random, decoded = Random(1), 0
-    for _ in range(frames):
-        counts = random.choices(list(degrees), list(degrees.values()), k=users)
-        chosen = [random.sample(range(slots), count) for count in counts]
-        senders = [set() for _ in range(slots)]
-        for user, own in enumerate(chosen):
-            for slot in own:
-                senders[slot].add(user)
-        to_look_at = list(range(slots))
-        while to_look_at:
-            if len(left := senders[to_look_at.pop()]) == 1:
-                (user,) = left
-                decoded += 1
-                for slot in chosen[user]:
-                    senders[slot].remove(user)
-                to_look_at += chosen[user]
-    return decoded / (users * frames)
-
-
-def dqrap(load, slots):
-    """Three minislots that take no time, and packets of one slot."""
-    random, winners, groups, new, delays = Random(1), deque(), deque(), [], []
-    arrival = random.expovariate(load)
-    for slot in range(slots):
-        while arrival <= slot:
-            new.append(arrival)
-            arrival += random.expovariate(load)
-        if winners:
-            delays.append(slot + 1 - winners.popleft())
-        elif not groups and len(new) == 1:
-            delays.append(slot + 1 - new.pop())
-        requesting, new = (groups.popleft(), new) if groups else (new, [])
-        minislots = [[], [], []]
-        for packet in requesting:
-            random.choice(minislots).append(packet)
-        winners += [own[0] for own in minislots if len(own) == 1]
-        groups += [own for own in minislots if len(own) > 1]
-    return delays
-
-
-def threshold_aloha(terminals, threshold, p, slots):
-    """Gives the mean age, as a sawtooth."""
-    random, total = Random(1), 0
-    ages = [1 + terminal * threshold // terminals for terminal in range(terminals)]
-    for _ in range(slots):
-        total += sum(ages)
-        senders = [terminal for terminal, age in enumerate(ages) if age >= threshold and random.random() < p]
-        ages = [age + 1 for age in ages]
-        if len(senders) == 1:
-            ages[senders[0]] = 1
-    return total / (slots * terminals) + 0.5

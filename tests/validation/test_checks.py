@@ -3,18 +3,23 @@ import pytest
 from macsim.network.traffic import Poisson
 from macsim.protocols.splitting.stack import Stack
 from tests.simulation import CROWD, UNIT_PACKETS, measure, setup
-from tests.validation.checks import CHECKS, Check, mean_of, tdma_passes_too
+from tests.validation.checks import CHECKS, tdma_passes_too
+from tests.validation.measuring import Check, mean_of
 from tests.validation.mutations import MUTATIONS, ROOT
 
 MANUAL = (ROOT / "docs/validation.md").read_text(encoding="utf-8").splitlines()
 
 
-@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.what)
+@pytest.mark.parametrize("check", [check for check in CHECKS if not check.long], ids=lambda check: check.what)
 def test_agrees_with_its_reference(check):
     value = check.measure()
     assert value == pytest.approx(check.reference(), rel=check.tolerance)
     [published] = (row.split(" | ")[3] for row in MANUAL if row.startswith(f"| {check.what} |"))
     assert float(published) == pytest.approx(value, rel=check.tolerance / 2)
+
+
+def test_the_manual_has_a_row_for_each_check():
+    assert [one.what for one in CHECKS if not any(row.startswith(f"| {one.what} |") for row in MANUAL)] == []
 
 
 def test_a_row_that_any_protocol_passes_would_be_noticed():

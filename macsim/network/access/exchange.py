@@ -20,6 +20,8 @@ class Exchange(Pending):
         timing, now = receiver.timing, env.now
         length = (timing.data - timing.packet + packet.length if packet else timing.rts) + timing.propagation
         self._reply_length = (timing.ack if packet else timing.cts) + timing.propagation
+        if timing.missing:
+            timing.require(*(["ack"] if packet else ["rts", "cts"]))
         kind: Kind = "data" if packet else "rts"
         self._frame = receiver.transmit(
             kind, terminal, receiver.index, site, receiver.site, now, now + length, None

@@ -27,13 +27,16 @@ class Receiver:
         self.medium, self.transmit = medium, medium.transmit
         self.env, self.timing, self.delivery = env, timing, delivery
         self.new_slot: type[FeedbackSlot] = FeedbackSlot if type(medium) is Medium else RadioSlot
+        self.others: list[Receiver] = []
+        """The other receivers on its channel."""
         self.on_air = False
         self.canceller: Canceller | None = None
         self.captured_at = -1
         """The end of the last slot in which it decoded some frames, and not others."""
         self.backlog = Backlog()
         self.round_lengths = (timing.idle, timing.success, timing.collision)
-        self.even_round = timing.idle if len(set(self.round_lengths)) == 1 else None
+        has_rounds = timing.rts and timing.cts
+        self.even_round = timing.idle if has_rounds and len(set(self.round_lengths)) == 1 else None
         self.request_length = min(timing.success, timing.collision)
         self.last_sent = -1
         """The last tick at which a terminal began to send to it in a slot."""
@@ -95,6 +98,7 @@ class FeedbackSlot(Pending):
         elif receiver.even_round:
             self.end_in(receiver.even_round)
         else:
+            receiver.timing.require("rts", "cts")
             Alarm(env, min(receiver.round_lengths), self._settle_length)
 
     def heard_by(self, terminal: int) -> Event:

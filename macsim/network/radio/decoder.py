@@ -33,7 +33,6 @@ class Decoder(Collisions):
         self._listener = Listener(milliwatts(links.radio.noise), links.random)
         self._question: tuple[object, ...] = ()
         self._period: Sequence[Frame] = ()
-        self._signals: dict[Frame, Signal] = {}
         self._heard: list[Signal] = []
         self._deaf = False
 
@@ -41,26 +40,27 @@ class Decoder(Collisions):
         return bool(heard) and self.decodes_at(self._links.addressee(frame), frame, heard)
 
     def overhears(self, frame: Frame, heard: Sequence[Frame], site: Site) -> bool:
-        if site.node == self._links.sender(frame):
+        if site.node == frame.sender:
             return len(heard) == 1
         return self.decodes_at(self._links.addressee(frame) if site.node is None else site.node, frame, heard)
 
     def is_too_weak(self, frame: Frame) -> bool:
         if not frame.heard:
             return True
-        signal = self._signal(frame, self._links.addressee(frame))
+        signal = self._links.signal(frame, self._links.addressee(frame))
         return not self._rule.decodes(signal, [signal], self._listener)
 
     def decodes_at(self, node: int, frame: Frame, heard: Sequence[Frame]) -> bool:
-        question = (node, frame.start, frame.end, len(heard))
+        start, end, signal_of = frame.start, frame.end, self._links.signal
+        question = (node, start, end, len(heard))
         if heard is not self._period or question != self._question:  # the frames of a slot share this work
-            overlapping = [other for other in heard if other.end > frame.start and other.start < frame.end]
-            self._signals = {other: self._signal(other, node) for other in overlapping}
-            self._heard = list(self._signals.values())
-            self._deaf = node in map(self._links.sender, overlapping)  # a radio cannot hear while it sends
-            self._period, self._question = heard, question
-        signal = self._signals.get(frame)
-        return bool(signal and not self._deaf and self._rule.decodes(signal, self._heard, self._listener))
-
-    def _signal(self, frame: Frame, node: int) -> Signal:
-        return Signal(self._links.power(frame, node), frame.start, frame.end, frame.terminal, frame.kind)
+            self._period, self._question, self._heard, self._deaf = heard, question, [], False
+            for other in heard:
+                if other.end > start and other.start < end:
+                    self._heard.append(other.signals.get(node) or signal_of(other, node))
+                    if other.sender == node:  # a radio cannot hear while it sends
+                        self._deaf = True
+        signal = frame.signals.get(node)
+        return (
+            signal is not None and not self._deaf and self._rule.decodes(signal, self._heard, self._listener)
+        )

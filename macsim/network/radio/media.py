@@ -1,10 +1,11 @@
 """Media on which frames have a power."""
 
+from collections.abc import Collection
 from typing import Any
 
 from macsim.network.medium import Frame, Kind, Medium, Site
 from macsim.network.packet import Packet
-from macsim.network.radio.links import Links, milliwatts
+from macsim.network.radio.links import Links
 from macsim.network.topology import Topology
 
 
@@ -32,7 +33,6 @@ class SensitiveMedium(Medium):
     def __init__(self, topology: Topology | None, links: Links) -> None:
         super().__init__(None)
         self._links, self._hears = links, topology and topology.hears
-        self._sensitivity = milliwatts(links.radio.sensitivity)
         self._everything = Site()  # hears every frame, for a terminal that begins to listen during one
         receivers = range(links.terminals, links.terminals + (topology.receivers if topology else 1))
         self._listeners = {node: Site(node) for node in receivers}
@@ -42,27 +42,30 @@ class SensitiveMedium(Medium):
         return self._listeners.get(node) or otherwise or self._begin_to_listen(node)
 
     def reach(self, node: int) -> list[Site]:
-        sent = self._links.sent_power(node)
-        near = (
-            other
-            for other in self._candidates(node)
-            if sent * self._links.gain(node, other) >= self._sensitivity
-        )
-        return [self._listeners[other] for other in near]
+        """Under LoRa, feedback goes at the highest spreading factor."""
+        links = self._links
+        needed = min(links.sensitivities.values()) / links.sent_power(node)
+        return [
+            self._listeners[other] for other in self._candidates(node) if links.gain(node, other) >= needed
+        ]
 
-    def _candidates(self, node: int) -> list[int]:
-        return [other for other in self._listeners if not self._hears or other in self._hears[node]]
+    def _candidates(self, node: int) -> Collection[int]:
+        return (
+            [other for other in self._listeners if other in self._hears[node]]
+            if self._hears
+            else self._listeners
+        )
 
     def _begin_to_listen(self, node: int) -> Site:
         site = self._listeners[node] = Site(node)
         for frame in self._everything.period.frames:
-            sender = self._links.sender(frame)
-            if node in self._candidates(sender) and self._is_audible(frame, node):
+            if node in self._candidates(frame.sender) and self._is_audible(frame, node):
                 frame.add_listener(site)
         return site
 
     def _is_audible(self, frame: Frame, node: int) -> bool:
-        return node == self._links.sender(frame) or self._links.power(frame, node) >= self._sensitivity
+        signal = self._links.signal(frame, node)
+        return signal.power >= self._links.sensitivities[signal.spreading_factor] or node == frame.sender
 
     def _transmit(
         self,
@@ -78,7 +81,7 @@ class SensitiveMedium(Medium):
         frame = Frame(kind, terminal, receiver, self._everything, self._everything, start, end, packet)
         self._links.start(frame)
         frame.origin, frame.reach = origin, []
-        for node in self._candidates(self._links.sender(frame)):
+        for node in self._candidates(frame.sender):
             if self._is_audible(frame, node):
                 frame.add_listener(self._listeners[node])
         frame.heard = target.period.frames if target in frame.reach else ()

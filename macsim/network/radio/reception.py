@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Signal:
     """A frame as one listener gets it. A `Reception` is given these."""
 
@@ -22,6 +22,8 @@ class Signal:
     """Its sender, or the addressee of a CTS or an ACK."""
     kind: str
     """As in `channel.csv`."""
+    spreading_factor: int | None = None
+    """Under LoRa, that of its terminal."""
 
 
 @dataclass(frozen=True)

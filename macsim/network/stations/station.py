@@ -82,11 +82,12 @@ class Station:
 
     def tune(self, channel: int) -> None:
         """Send and listen on this channel from now on. The protocol's `picks_channels` must say True."""
-        if not self._around.picks_channels:
+        around = self._around
+        if not around.picks_channels:
             raise ValueError("a protocol that tunes needs `def picks_channels(self): return True`")
-        if channel not in range(self.channels):
+        if channel not in range(len(around.receivers)):
             raise ValueError(f"there is no channel {channel!r}: they count from 0 to {self.channels - 1}")
-        self._receiver = self._around.receivers[int(channel)]
+        self._receiver = around.receivers[int(channel)]
 
     def wait(self, ticks: float) -> Event:
         """Let time pass. To wait for 2.5 slots: `yield terminal.wait(terminal.timing.ticks(2.5))`."""

@@ -5,9 +5,10 @@ from simpy import Event
 from macsim.network.access.backoff import BackoffClock
 from macsim.network.access.exchange import Exchange
 from macsim.network.access.on_air import AirSlot
+from macsim.network.access.one_way import Broadcast, Granted, OneWay, Sensing
 from macsim.network.access.slots import OFFERS, FeedbackSlot, Receiver
 from macsim.network.clock import LONG_AGO, Pending, Ready
-from macsim.network.medium import Kind, Site
+from macsim.network.medium import Frame, Kind, Site
 from macsim.network.packet import Packet
 from macsim.network.queues import Queue
 from macsim.network.records.counters import Counters
@@ -22,6 +23,8 @@ class Terminal(Station):
 
     Methods that return an event are there to be yielded: `feedback = yield terminal.send(packet)`.
     """
+
+    _grant: OneWay | None = None
 
     def __init__(
         self,
@@ -63,11 +66,16 @@ class Terminal(Station):
             raise ValueError(f"a power lies between -300 and 300 dBm, and {dbm!r} does not")
         self._around.links.powers[self.id] = dbm
 
+    @property
+    def spreading_factor(self) -> int | None:
+        """Its spreading factor under LoRa, and otherwise None."""
+        return self._around.links.factors.get(self.id)
+
     def tune(self, channel: int) -> None:
         """Send and listen on this channel from now on. The protocol's `picks_channels` must say True."""
         if self._in_use and channel != self.channel:
             raise ValueError("a radio uses one channel at a time, and this one is still sending or listening")
-        super().tune(channel)
+        Station.tune(self, channel)
         self._site = self._receiver.medium.site(self.id, self._receiver.site)
 
     def next_packet(self) -> Event:
@@ -143,6 +151,54 @@ class Terminal(Station):
         """Signal the end of a turn for `length` ticks: `feedback = yield terminal.finish(length)`."""
         return self._send_in_slot("finish", self._receiver, whole_ticks(length), None, 0)
 
+    # Frames that get no reply on the air.
+
+    def broadcast(self, packet: Packet) -> Event:
+        """Send a packet once, and ask for no acknowledgement: `yield terminal.broadcast(packet)`.
+
+        It is delivered if any receiver decodes it, and otherwise dropped.
+        """
+        if getattr(packet, "holder", None) != self.id:
+            raise self._not_held(packet)
+        packet.attempts += 1
+        receiver, now, timing = self._receiver, self._env.now, self.timing
+        length = timing.data - timing.packet + packet.length  # without the ACK's time
+        packet.remaining = min(packet.remaining, length)
+        frame = receiver.transmit(
+            "data", self.id, receiver.index, self._site, receiver.site, now, now + length, packet
+        )
+        sent = Broadcast(frame, receiver, self._queue)
+        return sent if self._plain else self._use_radio(sent, packet.length, packet)
+
+    def request_grant(self) -> Event:
+        """Send a request that lasts one slot: `decoded = yield terminal.request_grant()`.
+
+        If the receiver decodes this very request, the terminal may call `send_granted` once.
+        """
+        receiver, now, length = self._receiver, self._env.now, self.timing.slot
+        frame = receiver.transmit(
+            "request", self.id, receiver.index, self._site, receiver.site, now, now + length, None
+        )
+        asked = self._grant = OneWay(frame, receiver)
+        return asked if self._plain else self._use_radio(asked, length)
+
+    def send_granted(self, packet: Packet) -> Event:
+        """Send a packet on a resource that the receiver schedules: `yield terminal.send_granted(packet)`.
+
+        That is apart from the channels, so nothing collides. `packet.delivered` then says if it got through.
+        """
+        if getattr(packet, "holder", None) != self.id:
+            raise self._not_held(packet)
+        if not (self._grant and self._grant.processed and self._grant.value):
+            raise ValueError("each `send_granted` needs a `request_grant` that the receiver has decoded")
+        packet.attempts += 1
+        self._grant, apart, now = None, Site(), self._env.now
+        frame = Frame(
+            "granted", self.id, self._receiver.index, apart, apart, now, now + packet.length, packet
+        )
+        sent = Granted(frame, self._receiver)
+        return sent if self._plain else self._use_radio(sent, packet.length, packet)
+
     # Carrier sense, and frames that are answered on the air.
 
     @property
@@ -159,6 +215,14 @@ class Terminal(Station):
         now = self._env.now
         site = self._site if self._plain else self._sensing_site()
         return site.carrier(now, self.timing.propagation) or site.silent_until(now, terminal=self.id) > now
+
+    def sense(self, ticks: int) -> Event:
+        """Give whether a signal is on the air during the next ticks: `busy = yield terminal.sense(ticks)`.
+
+        Unlike `senses_busy`, it takes time and pays no heed to announced silences.
+        """
+        sensed = Sensing(self._sensing_site(), self._receiver, whole_ticks(ticks))
+        return sensed if self._plain else self._use_radio(sensed)
 
     @property
     def cells_heard(self) -> list[Cell]:
@@ -180,6 +244,7 @@ class Terminal(Station):
         site = self._site if self._plain else self._sensing_site()
         clock = site.backoff
         if not isinstance(clock, BackoffClock):
+            self.timing.require("ack", "difs", "backoff_slot")
             clock = site.backoff = BackoffClock(self._env, site, self.timing)
             self._receiver.delivery.has_backoff = True
         timed_out = self._exchange.timed_out if self._exchange else LONG_AGO

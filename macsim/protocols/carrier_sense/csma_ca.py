@@ -1,6 +1,6 @@
 import math
 
-from macsim import Cell, Feedback, Process, Terminal
+from macsim import Cell, Feedback, Process, Terminal, Timing
 from macsim.protocols.options import Bursting, length_of, send_back_to_back
 
 
@@ -9,6 +9,9 @@ class CsmaCa(Bursting):
 
     initial_backoff: bool = True
     """Back off before a packet's first try too, as 802.11 does."""
+
+    def check(self, terminals: int, timing: Timing) -> None:
+        timing.require("rts", "cts")
 
     def follow(self, cell: Cell) -> Process:
         gate = cell.gate  # its level counts idle slots

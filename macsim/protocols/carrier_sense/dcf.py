@@ -28,6 +28,7 @@ class Dcf(Bursting):
     def check(self, terminals: int, timing: Timing) -> None:
         if timing.data_rate is None:
             raise ValueError("dcf needs a physical layer: add `phy: {standard: 802.11a, data_rate: 6 Mbps}`")
+        timing.require("ack", "sifs", "difs", "backoff_slot", *("rts", "cts") * self.rts_cts)
         if timing.propagation >= timing.backoff_slot:
             raise ValueError("dcf needs a propagation delay shorter than the backoff slot")
 

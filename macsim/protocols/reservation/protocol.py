@@ -60,6 +60,7 @@ class Reservation(RateAware):
         return self
 
     def check(self, terminals: int, timing: Timing) -> None:
+        timing.require("rts", "cts")
         if self.frame != "dynamic" and timing.ticks(self.frame) <= max(timing.idle, timing.success):
             raise ValueError("a fixed frame must be longer than a reservation round, or no data would fit")
         if isinstance(self.policy, Path) and (covered := server.load(self.policy).terminals) < terminals:

@@ -3,7 +3,7 @@ from collections import deque
 from itertools import count
 from typing import ClassVar, NamedTuple
 
-from macsim import Cell, Feedback, Field, Gate, Process, Protocol, Terminal
+from macsim import Cell, Feedback, Field, Gate, Process, Protocol, Terminal, Timing
 
 IDLE, SUCCESS, COLLISION = Feedback
 
@@ -25,6 +25,9 @@ class Dqrap(Protocol):
 
     minislots: int = Field(3, ge=2, le=1000)
     """The reservation rounds before each data slot."""
+
+    def check(self, terminals: int, timing: Timing) -> None:
+        timing.require("rts", "cts")
 
     def follow(self, cell: Cell) -> Process:
         winners, groups, turns = deque[int](), deque[int](), cell.new_gate()

@@ -97,7 +97,9 @@ def _best_of(case: CaseView, replication: int, piece: pd.DataFrame) -> Excerpt |
     channel = int(piece["channel"].mode()[0]) if case.channels > 1 else None  # the busiest
     piece = piece if channel is None else piece[piece["channel"] == channel]
     columns = piece[list(ChannelRow._fields)].fillna({"terminal": -1}).astype({"terminal": int})
-    rows = sorted(map(ChannelRow._make, columns.itertuples(index=False)))
+    rows = sorted(
+        map(ChannelRow._make, columns.replace({"kind": {"granted": "data"}}).itertuples(index=False))
+    )
     fed_back = {(row.receiver, row.end) for row in rows if row.kind == "feedback"}  # in place of replies
     recovered = {(row.start, row.terminal) for row in rows if row.kind == "recovery"}
     rows = [

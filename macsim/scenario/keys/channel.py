@@ -72,11 +72,13 @@ class Channel(Section):
             check_ticks(slots, timing, f"{outcome}_slots")
         if timing.ticks(self.propagation) > min(timing.slot, timing.packet):
             raise Problem("may be at most one slot, and at most one packet", "propagation")
+        if self.feedback == "on-air" and "ack" in timing.missing:
+            raise Problem("`on-air` needs a `phy` that gives a time for `ack`", "feedback")
         return with_channel(timing, propagation=self.propagation, **rounds)
 
 
 def _backoff_slots(timing: Timing, topology: Topology | None) -> float:
-    if timing.data_rate is None:
+    if timing.data_rate is None or "backoff_slot" in timing.missing:
         raise Problem("`backoff` needs `phy`, which gives a backoff slot its length", "idle_slots")
     if topology and topology.hears:
         everyone = frozenset(range(topology.terminals))

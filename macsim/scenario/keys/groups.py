@@ -6,6 +6,7 @@ from pydantic import Field
 
 from macsim.scenario.keys.protocols import Entry
 from macsim.scenario.keys.section import Section
+from macsim.scenario.keys.standards import SpreadingFactor
 from macsim.scenario.keys.traffic import TrafficModel
 from macsim.scenario.keys.values import Count, PositiveAmount, PositiveLength
 
@@ -23,6 +24,8 @@ class GroupKeys(Section):
     traffic: TrafficModel | None = None
     """Its rate is over this group's terminals."""
     packet_slots: PositiveAmount | None = None
+    spreading_factor: SpreadingFactor | None = None
+    """Under LoRa, in place of that of `phy`."""
     deadline: PositiveLength | None = None
     queue_limit: Count | None = None
     protocol: Entry = None

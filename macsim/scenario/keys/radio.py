@@ -8,6 +8,7 @@ from macsim.network.radio.links import Draw, milliwatts
 from macsim.network.radio.reception import Capture, Multipacket, Reception
 from macsim.scenario.keys.section import Section, pick_section
 from macsim.scenario.keys.values import Count, Decibels, Level, Milliwatts, OrText, spelt
+from macsim.scenario.reading.problems import Problem
 
 
 class DrawKeys(Section):
@@ -25,7 +26,7 @@ class RadioKeys(Section):
     """The radios of all nodes."""
 
     power: Level | None = None
-    """The power at which they send, such as 14 dBm; by default 0 dBm."""
+    """The power at which they send, such as 14 dBm; by default 0 dBm, or 14 dBm under LoRa."""
     sensitivity: Level | None = None
     """Weaker frames are neither decoded nor sensed."""
     noise: Level | None = None
@@ -46,12 +47,14 @@ class CaptureKeys(Section):
     """A frame that is strong enough survives a collision."""
 
     model: Literal["capture"]
-    threshold: Decibels
-    """By how much it must beat the others and the noise, such as 6 dB."""
+    threshold: Decibels | None = None
+    """By how much it must beat the others and the noise, such as 6 dB. Only LoRa has a default."""
     against: Annotated[Literal["sum", "strongest"], spelt("choice", ("sum", "strongest"))] = "sum"
     """Whether the others count together, or only the strongest of them."""
 
     def build(self) -> Reception | None:
+        if self.threshold is None:
+            raise Problem("is missing", "reception", "threshold")
         return Capture(ratio=milliwatts(self.threshold), against=self.against)
 
 

@@ -82,6 +82,12 @@ def metres(value: object) -> float:
     return _scaled(value, {"": _ONE, "m": _ONE, "km": Decimal(1000)}, "a distance such as 40 or 1.5 km")
 
 
+def kilohertz(value: object) -> float:
+    return _scaled(
+        value, {"hz": _ONE / 1000, "khz": _ONE, "mhz": Decimal(1000)}, "a bandwidth such as 125 kHz"
+    )
+
+
 def is_bit_rate(value: object) -> bool:
     return isinstance(value, str) and "".join(value.split()).casefold().endswith(tuple(_MEGABITS))
 

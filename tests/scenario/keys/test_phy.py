@@ -2,6 +2,7 @@ import pytest
 
 from macsim.network.faults import Faults
 from macsim.network.timing import ofdm_phy
+from tests.simulation import measure, scripted
 
 FHSS = (
     "phy: {standard: custom, data_rate: 1 Mbps, payload: 8184 bits, data: 8584 us, ack: 240 us, rts: 288 us, "
@@ -68,3 +69,64 @@ def test_impossible_timings_are_refused(refusal, text, cause):
 
 def test_a_payload_beyond_an_msdu_gets_a_notice(read):
     assert [len(read(f"phy: {{payload: {size}}}").notices) for size in (2296, 2297)] == [0, 1]
+
+
+BARE = "phy: {standard: custom, data_rate: 1 Mbps, payload: 100 B, data: 1 ms%s}\n"
+
+
+def test_a_custom_phy_needs_only_the_frames_that_its_protocols_send(read):
+    timing = read(BARE % "" + "protocols: [pure-aloha, tree, csma, lorawan]").cases[0].setup.timing
+    assert timing.slot == timing.packet == 1_000_000
+    assert read(
+        BARE % ", ack: 1 ms, sifs: 0 s, difs: 1 ms, backoff_slot: 9 us" + "protocols: [dcf, ieee802154]"
+    ).cases
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        *(
+            (BARE % "" + f"protocols: [{name}]", "no time for `rts`, `cts`")
+            for name in ("reservation", "csma-ca", "dqrap")
+        ),
+        (BARE % ", ack: 1 ms" + "protocols: [dcf]", "no time for `sifs`, `difs`, `backoff_slot`"),
+        (BARE % ", rts: 1 ms", "phy.cts: is missing"),
+        ("phy: lora\nprotocols: [ieee802154]", "`ack`"),
+        ("phy: lora\nchannel: {feedback: on-air}", "a time for `ack`"),
+        ("protocols: [ieee802154]", "phy: 802.15.4"),
+        ("phy: {standard: 802.15.4, payload: 117 B}", "1 to 116 whole bytes"),
+        ("phy: {standard: lora, payload: 256 B}", "1 to 255 whole bytes"),
+        ("phy: {standard: lora, spreading_factor: 13}", "phy.spreading_factor"),
+        ("phy: {standard: lora, bandwidth: 125}", "such as 125 kHz"),
+        ("phy: {standard: lora, coding_rate: 1}", "4/5"),
+        ("phy: {standard: lora, margin: 3 dB}", "no effect without `spreading_factor: auto`"),
+        ("phy: {standard: lora, spreading_factor: auto}\nradio: {sensitivity: -137}", "phy.sensitivities"),
+        (
+            "phy: {standard: lora, spreading_factor: auto}\ntraffic: {model: poisson, load: 0.1}",
+            "give `rate`",
+        ),
+        ("phy: lora\nradio: {noise: -117}\nreception: capture", "no effect under LoRa"),
+        ("terminals:\ngroups: [{name: a, terminals: 1, spreading_factor: 9}]", "needs `phy: lora`"),
+        ("reception: capture", "reception.threshold: is missing"),
+    ],
+)
+def test_what_a_physical_layer_cannot_do_is_refused_with_the_cause(refusal, text, message):
+    assert message in refusal(text)
+
+
+@pytest.mark.parametrize(
+    "wait",
+    [
+        lambda t: t.request(),
+        lambda t: t.handshake(1),
+        lambda t: t.backoff(1),
+        lambda t: t.exchange(t.queue[0]),
+    ],
+)
+def test_a_plug_in_that_sends_a_frame_without_a_time_is_stopped(read, wait):
+    def run(terminal):
+        yield terminal.next_packet()
+        yield wait(terminal)
+
+    with pytest.raises(ValueError, match="`phy` gives no time for"):
+        measure(scripted(run), read(BARE % "").cases[0].setup)

@@ -1,0 +1,112 @@
+"""LoRa: the time on air, the reach of each spreading factor, and how they disturb each other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from macsim.network.radio.reception import Listener, Reception, Signal
+from macsim.network.sizes import Size
+from macsim.network.timing import TICKS_PER_SECOND, Timing, custom_phy
+
+SPREADING_FACTORS = range(7, 13)
+
+SX1276_SENSITIVITIES = (-123, -126, -129, -132, -133, -136)
+"""In dBm, at 125 kHz."""
+
+_NEEDED_MARGINS = (  # in dB, of the row's spreading factor over the column's (Croce et al., 2018)
+    (1, -8, -9, -9, -9, -9),
+    (-11, 1, -11, -12, -13, -13),
+    (-15, -13, 1, -13, -14, -15),
+    (-19, -18, -17, 1, -17, -18),
+    (-22, -22, -21, -20, 1, -20),
+    (-25, -25, -25, -24, -23, 1),
+)
+_SPARE_SYMBOLS = 3  # a receiver locks on with 5 of the preamble's 8
+
+
+@dataclass(frozen=True)
+class Lora:
+    """Frames have a preamble of 8 symbols, an explicit header and a checksum."""
+
+    bandwidth: float
+    """In Hz."""
+    coded_bits: int
+    """For every 4 bits of data: 5 to 8."""
+    sensitivities: tuple[float, ...]
+    """In dBm, for each spreading factor."""
+    margin: float = 0
+    """The dB that a terminal keeps in hand when it chooses its spreading factor."""
+
+    def symbol_seconds(self, factor: int) -> float:
+        return float(2**factor / self.bandwidth)
+
+    def seconds_on_air(self, factor: int, octets: int) -> float:
+        """Semtech's formula."""
+        symbol = self.symbol_seconds(factor)
+        bits_per_symbol = factor - 2 if symbol > 0.016 else factor  # the low data rate optimization
+        blocks = max(0, math.ceil((8 * octets - 4 * factor + 44) / (4 * bits_per_symbol)))
+        return symbol * (20.25 + self.coded_bits * blocks)
+
+    def size(self, factor: int, octets: int) -> Size:
+        return Size(round(self.seconds_on_air(factor, octets) * TICKS_PER_SECOND), 8 * octets)
+
+    def timing(self, factor: int, octets: int) -> Timing:
+        """A request and its reply are empty frames. There is no ACK."""
+        empty = self.seconds_on_air(factor, 0)
+        return custom_phy(
+            data_rate=factor / self.symbol_seconds(factor) * 4 / self.coded_bits,
+            payload_bytes=octets,
+            data=self.seconds_on_air(factor, octets),
+            rts=empty,
+            cts=empty,
+        )
+
+    def lowest_that_reaches(self, milliwatts: float) -> int:
+        """The spreading factor for frames that arrive with this power. If none reaches, the highest."""
+        for factor, needed in zip(SPREADING_FACTORS, self.sensitivities, strict=True):
+            if milliwatts >= 10 ** ((needed + self.margin) / 10):
+                return factor
+        return SPREADING_FACTORS[-1]
+
+
+class LoraCollisions(Reception):
+    """Any overlap with a frame of the same spreading factor is fatal, and other frames do no harm."""
+
+    def decodes(self, signal: Signal, heard: Sequence[Signal], listener: Listener) -> bool:
+        return [other.spreading_factor for other in heard].count(signal.spreading_factor) == 1
+
+
+class LoraCapture(Reception):
+    """A frame must beat the others by margins that depend on both spreading factors."""
+
+    lora: Lora
+    threshold: float | None
+    """In dB, in place of the margins between equal spreading factors."""
+    summed: bool
+
+    @cached_property
+    def by_factor(self) -> dict[int | None, tuple[int, dict[int | None, float]]]:
+        """The ticks at a frame's start that it can spare, and the ratio that it needs over each factor."""
+        found: dict[int | None, tuple[int, dict[int | None, float]]] = {}
+        for own, row in zip(SPREADING_FACTORS, _NEEDED_MARGINS, strict=True):
+            margins = dict(zip(SPREADING_FACTORS, map(float, row), strict=True))
+            if self.threshold is not None:
+                margins[own] = self.threshold
+            grace = round(_SPARE_SYMBOLS * self.lora.symbol_seconds(own) * TICKS_PER_SECOND)
+            found[own] = grace, {other: 10 ** (margin / 10) for other, margin in margins.items()}
+        return found
+
+    def decodes(self, signal: Signal, heard: Sequence[Signal], listener: Listener) -> bool:
+        own, room = signal.spreading_factor, signal.power
+        grace, ratios = self.by_factor[own]
+        for other in heard:
+            if other is signal or other.end <= signal.start + grace:
+                continue
+            if other.spreading_factor == own and signal.end <= other.start + grace:
+                continue  # as in LoRaSim, the later frame's grace spares the earlier one too
+            harm = other.power * ratios[other.spreading_factor]
+            if harm > room:
+                return False
+            room -= harm * self.summed
+        return True

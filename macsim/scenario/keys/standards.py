@@ -1,0 +1,158 @@
+"""The key `phy`: one section for each standard."""
+
+import math
+from abc import abstractmethod
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from macsim.network.radio.lora import SPREADING_FACTORS, SX1276_SENSITIVITIES, Lora
+from macsim.network.sizes import Size
+from macsim.network.timing import OFDM_RATES, Timing, custom_phy, ofdm_phy, wpan_phy
+from macsim.scenario.keys.section import Section, as_written, one_of
+from macsim.scenario.keys.values import (
+    Bytes,
+    Decibels,
+    Gap,
+    Kilohertz,
+    Level,
+    Megabits,
+    OrText,
+    Seconds,
+    or_word,
+)
+from macsim.scenario.reading import units
+from macsim.scenario.reading.problems import Problem, under
+
+MAX_MSDU_PAYLOAD = 2296  # an MSDU has at most 2,304 bytes, 8 of them LLC
+
+SpreadingFactor = Annotated[
+    Annotated[int, Field(ge=SPREADING_FACTORS[0], le=SPREADING_FACTORS[-1]), BeforeValidator(units.whole)]
+    | Literal["auto"],
+    or_word("auto"),
+]
+
+
+class _Standard(Section):
+    standard: str
+    payload: Bytes
+
+    @abstractmethod
+    def timing_for(self, octets: float) -> Timing:
+        """With a payload of so many bytes."""
+
+    def timing(self) -> Timing:
+        with under("phy"):
+            self._check()
+            with under("payload"):
+                return self.timing_for(self.payload)
+
+    def size(self, octets: float) -> Size:
+        return Size(self.timing_for(octets).packet, round(8 * octets))
+
+    def _check(self) -> None:
+        """Refuse what is wrong whatever the payload."""
+
+    def _whole(self, octets: float, most: int) -> int:
+        if not (1 <= octets <= most and octets % 1 == 0):
+            raise ValueError(f"{self.standard} carries 1 to {most} whole bytes, not {octets:g}")
+        return int(octets)
+
+
+class Ofdm(_Standard):
+    """802.11a."""
+
+    standard: Literal["802.11a"] = "802.11a"
+    payload: Bytes = as_written("1500 B")
+    """The size of a packet's payload."""
+    data_rate: Megabits = as_written("6 Mbps")
+    """6, 9, 12, 18, 24, 36, 48 or 54 Mbps."""
+
+    def timing_for(self, octets: float) -> Timing:
+        return ofdm_phy(int(self.data_rate), self._whole(octets, 4059))  # 4,095 bytes with the headers
+
+    def _check(self) -> None:
+        if self.data_rate not in OFDM_RATES:
+            rates = ", ".join(map(str, OFDM_RATES))
+            raise Problem(f"802.11a has the rates {rates} Mbps, not {self.data_rate:g}", "data_rate")
+
+
+class Wpan(_Standard):
+    """802.15.4 at 2.4 GHz."""
+
+    standard: Literal["802.15.4"]
+    payload: Bytes = as_written("50 B")
+    """The size of a packet's payload."""
+
+    def timing_for(self, octets: float) -> Timing:
+        return wpan_phy(self._whole(octets, 116))  # 127 bytes with the MAC's header and checksum
+
+
+class LoraKeys(_Standard):
+    """LoRa."""
+
+    standard: Literal["lora"]
+    payload: Bytes = as_written("20 B")
+    """All that a frame carries. LoRaWAN's own headers take 13 bytes of it."""
+    spreading_factor: SpreadingFactor = 7
+    """7 to 12, or `auto` for the lowest with which each terminal reaches a receiver."""
+    bandwidth: Kilohertz = as_written("125 kHz")
+    coding_rate: Literal["4/5", "4/6", "4/7", "4/8"] = "4/5"
+    sensitivities: Annotated[tuple[Level, ...], Field(min_length=6, max_length=6)] | None = None
+    """Those of the spreading factors 7 to 12; by default the SX1276's."""
+    margin: Decibels | None = None
+    """By how much a terminal must beat the sensitivity that `auto` chooses for it."""
+
+    def build(self) -> Lora:
+        wider = 10 * math.log10(self.bandwidth / 125)  # more noise gets in
+        sensitivities = self.sensitivities or tuple(level + wider for level in SX1276_SENSITIVITIES)
+        return Lora(self.bandwidth * 1000, int(self.coding_rate[-1]), sensitivities, self.margin or 0)
+
+    def timing_for(self, octets: float) -> Timing:
+        factor = SPREADING_FACTORS[-1] if self.spreading_factor == "auto" else self.spreading_factor
+        return self.build().timing(factor, self._whole(octets, 255))
+
+
+class CustomPhy(_Standard):
+    """A physical layer given by its durations. Each frame's includes its preamble and headers."""
+
+    standard: Literal["custom"]
+    data_rate: Megabits
+    data: Seconds
+    ack: Seconds | None = None
+    """This and the rest may be left out if no protocol needs them."""
+    rts: Seconds | None = None
+    cts: Seconds | None = None
+    sifs: Gap | None = None
+    difs: Gap | None = None
+    backoff_slot: Seconds | None = None
+    eifs: Gap | None = None
+    """By default sifs + ack + difs."""
+    reply_timeout: Gap | None = None
+    """How long a sender waits for a CTS or an ACK to begin; by default sifs + backoff_slot."""
+
+    def timing_for(self, octets: float) -> Timing:
+        durations = self.model_dump(exclude={"standard", "data_rate", "payload"}, exclude_none=True)
+        durations["data"] += 8e-6 * (octets - self.payload) / self.data_rate
+        return custom_phy(data_rate=self.data_rate * 1e6, payload_bytes=octets, **durations)
+
+    def _check(self) -> None:
+        timing = self.timing_for(self.payload)
+        if round(timing.payload) > timing.data:
+            needed = 8 * self.payload / self.data_rate
+            raise Problem(f"is shorter than the {needed:g} us that the payload takes", "data")
+        if (self.rts is None) != (self.cts is None):
+            raise Problem("is missing: `rts` and `cts` go together", "cts" if self.rts else "rts")
+
+
+_STANDARDS: dict[str, type[Section]] = {
+    "802.11a": Ofdm,
+    "802.15.4": Wpan,
+    "lora": LoraKeys,
+    "custom": CustomPhy,
+}
+Phy = Annotated[
+    Ofdm | Wpan | LoraKeys | CustomPhy,
+    one_of("standard", _STANDARDS, "802.11a"),
+    OrText(("802.11a", "802.15.4", "lora")),
+]

@@ -1,0 +1,35 @@
+from collections import Counter
+from itertools import pairwise
+
+import pytest
+
+from macsim.protocols.aloha.lorawan import Lorawan
+from tests.simulation import measure, network_of, trace
+
+SF12 = {"terminals": 1, "phy": {"standard": "lora", "spreading_factor": 12}}
+
+
+@pytest.mark.parametrize(("duty_cycle", "period"), [(0.01, 100), (0.1, 10), (None, 1)])
+def test_a_device_sends_for_no_more_than_its_duty_cycle(duty_cycle, period):
+    frames = trace(
+        Lorawan(duty_cycle=duty_cycle), network_of(traffic="saturated", duration="600 s", **SF12)
+    ).channel
+    assert len(frames) > 3
+    for one, later in pairwise(frames):
+        assert later.start - one.start == pytest.approx(period * (one.end - one.start))
+
+
+def test_it_hops_evenly_over_the_channels():
+    network = network_of(traffic="saturated", duration="1 h", channels=3, **SF12)
+    used = Counter(row.channel for row in trace(Lorawan(duty_cycle=None), network).channel)
+    assert [used[channel] / used.total() for channel in range(3)] == pytest.approx([1 / 3] * 3, abs=0.03)
+
+
+@pytest.mark.parametrize("seconds", [0, 0.3])
+def test_a_packet_costs_its_time_on_air_and_its_receive_windows(seconds):
+    radio = {"draw": {"send": "132 mW", "receive": "35 mW", "sleep": "0 mW"}}
+    network = network_of(traffic="batch", duration="10 s", radio=radio, **SF12)
+    spent = measure(Lorawan(receive_time=seconds / network.timing.slot_seconds), network)[
+        "energy_per_packet_mj"
+    ]
+    assert spent == pytest.approx(1.318912 * 132 + seconds * 35)  # without windows, LoRaSim's 174.1 mJ

@@ -12,7 +12,9 @@ from macsim.version import __version__
 if TYPE_CHECKING:
     from pydantic import Field
 
-    from macsim.api import run
+    from macsim.api import protocol_class, run
+    from macsim.learn import gym_env, parallel_env
+    from macsim.learn.episodes import Step
     from macsim.network.clock import Process
     from macsim.network.packet import Feedback, Packet
     from macsim.network.radio.reception import Listener, Reception, Signal
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
     from macsim.network.stations.terminal import Terminal
     from macsim.network.timing import Timing
     from macsim.protocols.base import Protocol, Slots
-    from macsim.study.results import Results, open_results
+    from macsim.results import Results, open_results
 
 __all__ = [
     "Cell",
@@ -38,10 +40,14 @@ __all__ = [
     "RunError",
     "Signal",
     "Slots",
+    "Step",
     "Terminal",
     "Timing",
     "__version__",
+    "gym_env",
     "open_results",
+    "parallel_env",
+    "protocol_class",
     "run",
 ]
 
@@ -55,12 +61,14 @@ _HOMES = {
     "Packet": "macsim.network.packet",
     "Process": "macsim.network.clock",
     "Protocol": "macsim.protocols.base",
-    "Results": "macsim.study.results",
+    "Results": "macsim.results",
     "Slots": "macsim.protocols.base",
     "Terminal": "macsim.network.stations.terminal",
     "Timing": "macsim.network.timing",
-    "open_results": "macsim.study.results",
-    "run": "macsim.api",
+    "open_results": "macsim.results",
+    "Step": "macsim.learn.episodes",
+    **dict.fromkeys(("gym_env", "parallel_env"), "macsim.learn"),
+    **dict.fromkeys(("protocol_class", "run"), "macsim.api"),
 }
 
 

@@ -2,27 +2,28 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from macsim.displays import notebook_bar
 from macsim.errors import InputError, RunError
-from macsim.scenario import Scenario, load
+from macsim.protocols.base import Protocol
+from macsim.results import Results, open_results
+from macsim.scenario import Scenario, find_protocol, load
+from macsim.scenario.loading import Overrides, Source
 from macsim.scenario.plugins import user_code
 from macsim.study.folder import Folder, default_folder, drawn_seed
 from macsim.study.manifest import RESOLVED_SCENARIO, manifest, resolved_scenario
 from macsim.study.notices import notices
-from macsim.study.results import MANIFEST, Results, open_results, read_manifest, tables_of
+from macsim.study.progress import Progress
+from macsim.study.results import MANIFEST, read_manifest, tables_of
+from macsim.study.running.workers import LocalWorkers, Workers
 from macsim.study.store import Store
-from macsim.study.study import Progress, Study
+from macsim.study.study import Study
 from macsim.study.tables import Tables, table_names
-from macsim.study.workers import LocalWorkers, Workers
 
 PathLike = str | os.PathLike[str]
-Source = PathLike | Mapping[str, Any]
-Overrides = Sequence[str] | Mapping[str, Any]
 
 REPORT = "report.html"
 _NOTES = (RESOLVED_SCENARIO, MANIFEST)
@@ -69,7 +70,8 @@ def run(
         InputError: the scenario or an argument is wrong. Nothing was run.
         RunError: a run failed. The other runs' results are in the folder.
     """
-    completion = run_study(scenario, out, overrides or (), jobs, scheduler, report, progress=lambda *_: None)
+    with notebook_bar() as progress:
+        completion = run_study(scenario, out, overrides or (), jobs, scheduler, report, progress)
     completion.raise_failures()
     return completion.results
 
@@ -86,7 +88,10 @@ def run_study(
 ) -> Completion:
     """`run` for the command line, which shows progress, and what results there are before any failure."""
     scenario, folder = _prepare(source, out, overrides)
-    with closing(_workers(jobs, scheduler)) as workers, folder.claimed([*table_names(scenario), *_NOTES]):
+    with (
+        closing(_workers(jobs, scheduler, scenario)) as workers,
+        folder.claimed([*table_names(scenario), *_NOTES]),
+    ):
         for notice in scenario.notices:
             _log.warning(notice)
         if scenario.seed_was_drawn:
@@ -106,6 +111,11 @@ def run_study(
     return Completion(results, study.reused, study.failures())
 
 
+def protocol_class(name: str) -> type[Protocol]:
+    """A built-in or installed protocol, to build on: `class Mine(macsim.protocol_class("stack"))`."""
+    return find_protocol(name, Path())
+
+
 def redraw(path: PathLike) -> Path:
     """Draw a result folder's report and plots again, and give the report's path."""
     folder = Folder(Path(path).expanduser())
@@ -117,7 +127,6 @@ def redraw(path: PathLike) -> Path:
 
 
 def _prepare(source: Source, out: PathLike | None, overrides: Overrides) -> tuple[Scenario, Folder]:
-    source = source if isinstance(source, Mapping) else os.fspath(source)
     scenario = load(source, overrides)
     path = default_folder(scenario.name) if out is None else Path(out).expanduser()
     if scenario.seed_was_drawn and (seed := drawn_seed(path)) is not None:
@@ -125,12 +134,18 @@ def _prepare(source: Source, out: PathLike | None, overrides: Overrides) -> tupl
     return scenario, Folder(path)
 
 
-def _workers(jobs: int | None, scheduler: str | None) -> Workers:
+def _workers(jobs: int | None, scheduler: str | None, scenario: Scenario) -> Workers:
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
         raise InputError(f"jobs must be a whole number from 1 up, not {jobs!r}.")
+    if cause := next(filter(None, (case.unsendable for case in scenario.cases)), None):
+        if scheduler is not None:
+            raise InputError(f"{cause}. Run it without a scheduler.")
+        if jobs != 1:
+            _log.warning("%s, so all runs are done in this process.", cause)
+        return LocalWorkers(1)
     if scheduler is None:
         return LocalWorkers(jobs)
-    from macsim.study.cluster import Cluster  # Dask is optional
+    from macsim.study.running.cluster import Cluster  # Dask is optional
 
     return Cluster(scheduler)
 

@@ -75,3 +75,9 @@ def test_a_folder_holds_no_path_of_the_machine_and_resumes_after_a_move(tmp_path
 def test_a_senseless_number_of_jobs_is_refused(tmp_path, jobs):
     with pytest.raises(macsim.InputError, match="jobs must be"):
         macsim.run(scenario(), out=tmp_path, jobs=jobs)
+
+
+def test_a_built_in_protocol_can_be_had_by_its_name():
+    assert macsim.protocol_class("Slotted ALOHA")(p=0.5).p == 0.5
+    with pytest.raises(macsim.InputError, match="did you mean 'stack'"):
+        macsim.protocol_class("stak")

@@ -20,9 +20,16 @@ MAY_IMPORT = {
     "scenario": ("macsim.network", "macsim.protocols"),
     "study": ("macsim.scenario", "macsim.network", "macsim.protocols.base", "macsim.protocols.registry"),
     "check": ("macsim.study", "macsim.scenario", "macsim.network", "macsim.protocols.base"),
+    "learn": ("macsim.study.verdict", "macsim.scenario", "macsim.network", "macsim.protocols.agent"),
     "report": ("macsim.study.results", "macsim.study.notices", "macsim.study.statistics"),
 }
-HOMES = {"simpy": {"network", "protocols", "study"}, "numba": {"solver"}, "matplotlib": {"report"}}
+HOMES = {
+    "simpy": {"network", "protocols", "study", "learn"},
+    "gymnasium": {"learn"},
+    "pettingzoo": {"learn"},
+    "numba": {"solver"},
+    "matplotlib": {"report"},
+}
 
 
 def imports(file):

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from jupyter_client.manager import start_new_kernel
 
 from macsim.scenario import bundled_scenarios, load
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOK = ROOT / "docs/notebook.md"
 PAPER = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -26,7 +28,9 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page) and page != NOTEBOOK], ids=lambda page: page.name
+)
 def test_examples_run_in_page_order(page, tmp_path):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     interpreters = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
@@ -40,6 +44,25 @@ def test_examples_run_in_page_order(page, tmp_path):
         elif language == "yaml" and "protocols:" in code:
             (tmp_path / "example.yaml").write_text(code, encoding="utf-8")
             assert load(tmp_path / "example.yaml").cases
+
+
+def test_the_notebooks_cells_show_tables_pictures_and_progress_in_a_real_kernel(tmp_path):
+    long = "macsim.run(scenario | {'duration': 2e6, 'replications': 1, 'sweep': None}, report=False);"
+    kernel, client = start_new_kernel(cwd=tmp_path)
+    shown = []
+    try:
+        for code in [*(code for _, code in blocks(NOTEBOOK)), long]:
+            messages = []
+            reply = client.execute_interactive(code, output_hook=messages.append, timeout=120)
+            assert reply["content"]["status"] == "ok", reply["content"]
+            shown.append([one["content"]["data"] for one in messages if "data" in one["content"]])
+    finally:
+        client.stop_channels()
+        kernel.shutdown_kernel(now=True)
+    table, *pictures, second_table, progress = shown
+    assert "±" in table[-1]["text/html"] and "LateStack" in second_table[-1]["text/html"]
+    assert ["image/png" in outputs[-1] for outputs in pictures] == [True] * 3
+    assert any(re.search(r"<progress.* left; \w+ is at slot", output["text/html"]) for output in progress)
 
 
 @every_page

@@ -3,7 +3,7 @@
 import ast
 import linecache
 
-from macsim.study.blame import Place
+from macsim.study.running.blame import Place
 
 _WAITS = {
     *("next_packet", "wait", "skip_slots", "listen", "send", "request", "finish"),

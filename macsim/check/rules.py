@@ -13,8 +13,8 @@ from macsim.network.faults import Faults
 from macsim.network.records.result import RunResult
 from macsim.protocols.base import Protocol
 from macsim.scenario import Case, load
-from macsim.study.blame import Place, ProtocolCode
-from macsim.study.run import Failure, Run, simulate
+from macsim.study.running.blame import Place, ProtocolCode
+from macsim.study.running.run import Failure, Run, simulate
 
 _SLOTS_PER_PATIENCE = 50  # so that a loop which waits a tick at a time is caught too
 _UNSEEDED = re.compile(r"(?<![\w.])(random|np\.random|numpy\.random|secrets|time|uuid)\.\w+\(")

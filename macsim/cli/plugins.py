@@ -1,6 +1,7 @@
 """`macsim protocols` and `macsim check`."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
@@ -106,6 +107,8 @@ def _kinds(annotation: Any) -> list[str]:
         return [str(word) for word in members]
     if origin is Annotated:
         return _kinds(members[0])
+    if origin is Callable:
+        return ["file.py:function"]
     if origin in (list, tuple, set, dict):
         return ["mapping" if origin is dict else "list"]
     name = _TYPES.get(annotation) or str(getattr(annotation, "__name__", annotation))

@@ -1,5 +1,6 @@
 """`macsim run` and `macsim report`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -26,18 +27,25 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
     ] = None,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Write the tables, and draw nothing.")
+    ] = False,
 ) -> None:
     """Run a scenario, or finish one that was interrupted."""
     from macsim.api import run_study
     from macsim.cli.summary import print_summary
+    from macsim.displays import log_lines
+    from macsim.study.progress import Status
 
-    with progress_bar("Starting") as show:
+    with progress_bar("Starting", estimates=False) as show:
 
-        def progress(over: int, planned: int) -> None:
-            show("Running" if over < planned else "Writing results", over, planned)
+        def on_the_bar(status: Status) -> None:
+            stage = "Running" if status.over < status.planned else "Writing results"
+            show(stage, status.over + status.under_way, status.planned, status.detail)
 
+        progress = on_the_bar if sys.stderr.isatty() else log_lines()
         try:
-            completion = run_study(scenario, out, overrides or (), jobs, scheduler, True, progress)
+            completion = run_study(scenario, out, overrides or (), jobs, scheduler, not no_report, progress)
         except (KeyboardInterrupt, OSError) as error:
             error.add_note("Finished runs are kept, and the same command resumes the study.")
             raise

@@ -8,14 +8,14 @@ from macsim.api import REPORT
 from macsim.cli.text import print_table, printable
 from macsim.report.view.cases import CaseView, StudyView
 from macsim.report.view.metrics import Metric, headline
-from macsim.report.wording import Quantity, estimate, span
+from macsim.report.wording import Quantity, span
 from macsim.study.notices import FLAGS
-from macsim.study.results import Results
+from macsim.study.results import StoredResults
 
 _MOST_ROWS = 200
 
 
-def print_summary(results: Results, reused: int) -> None:
+def print_summary(results: StoredResults, reused: int) -> None:
     study, runs = StudyView(results), len(results.runs)
     stored = f", {reused:,} of them already stored" if reused else ""
     count = f"{runs:,} run{'s' * (runs != 1)}"
@@ -33,7 +33,8 @@ def print_summary(results: Results, reused: int) -> None:
         typer.echo("> marks a delay that counts the packets still waiting, and would grow.")
     if warmups := [case.warmup for case in study.cases if case.metric("warmup_slots") >= 0]:
         typer.echo(f"Pilot runs chose a warm-up of {span(warmups)} slots.")
-    typer.echo(printable(f"Tables, plots and {REPORT} are in {_short(results.folder)}"))
+    what = f"Tables, plots and {REPORT}" if (results.folder / REPORT).exists() else "The tables"
+    typer.echo(printable(f"{what} are in {_short(results.folder)}"))
 
 
 def _print_rows(study: StudyView, what: str) -> None:
@@ -47,7 +48,7 @@ def _print_rows(study: StudyView, what: str) -> None:
             [
                 case.label,
                 *(", ".join(map(_value, case.point.values())) for _ in swept),
-                *(_figure(study, case, metric) for metric in metrics.values()),
+                *(metric.text(study, case) for metric in metrics.values()),
                 _flags(case),
             ]
             for case in study.cases[:_MOST_ROWS]
@@ -64,13 +65,6 @@ def _heading(study: StudyView, metric: Metric) -> str:
 
 def _value(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def _figure(study: StudyView, case: CaseView, metric: Metric) -> str:
-    mean, half_width = estimate(metric.at_least(study, case), metric.half_width(study, case))
-    return (
-        f"> {mean}" if mean and metric.is_bound(case) else " ± ".join(filter(None, (mean, half_width))) or "-"
-    )
 
 
 def _flags(case: CaseView) -> str:

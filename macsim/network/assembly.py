@@ -112,7 +112,7 @@ class Network:
             if not home.own_cells:
                 self._follow(home.protocol, home.cell)
         for protocol, numbers in zip(self._protocols, setup.numbers, strict=True):
-            if self._has_own_cells(protocol) or (setup.radio.draw and protocol.listens_when() == "always"):
+            if self._has_own_cells(protocol) or protocol.listens_when() == "always":
                 for number in numbers:
                     self.start_terminal(number)
 

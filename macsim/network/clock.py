@@ -55,6 +55,17 @@ class Clock(simpy.Environment):
                 raise event.value  # type: ignore[misc]
         self.now = tick
 
+    def finish_tick(self) -> None:
+        """Process the events of this very tick, apart from the `LATE` ones."""
+        queue, now = self._queue, self.now
+        while queue and queue[0][0] == now and queue[0][1] < LATE:
+            event = heappop(queue)[3]
+            callbacks, event.callbacks = event.callbacks, None  # type: ignore[assignment]
+            for callback in callbacks:
+                callback(event)
+            if not callbacks and not event._ok and not event.defused:
+                raise event.value  # type: ignore[misc]
+
 
 class Pending(Event):
     """An event that the network triggers. Its value may still be open when it is scheduled."""

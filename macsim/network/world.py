@@ -2,23 +2,27 @@
 
 import gc
 import heapq
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import chain
 from statistics import fmean
 
 from macsim.network.assembly import Behaviour, Network
+from macsim.network.packet import Packet
 from macsim.network.randomness import Purpose, block_stream
 from macsim.network.records.packets import PacketRecords
 from macsim.network.records.result import RunResult, Values
 from macsim.network.records.summing import Summing
-from macsim.network.records.sums import PENDING
+from macsim.network.records.sums import DELIVERED, PENDING
 from macsim.network.records.traces import PacketTrace, Rows, Sink
 from macsim.network.setup import Setup
 from macsim.network.traffic import arrivals
 
 
 class World:
+    _records_kind = PacketRecords
+
     def __init__(
         self,
         setup: Setup,
@@ -34,7 +38,7 @@ class World:
         self._traces = packet_rows, channel_rows = [
             Rows(sink) if sink else None for sink in (packets, channel)
         ]
-        self._records = PacketRecords(
+        self._records = self._records_kind(
             setup, PacketTrace(packet_rows, setup.timing.slot) if packet_rows else None
         )
         self._network = Network(setup, protocols, self._records, channel_rows, guarded)
@@ -47,18 +51,26 @@ class World:
     def run(self) -> RunResult:
         """Simulate. What ends at exactly `duration` counts; what would arrive then does not."""
         with _rare_collections(self.setup.terminals):
-            result = self._simulate()
+            self._network.start()
+            if start := self.setup.measured[0]:
+                self._end_warmup(start)
+            result = self._finish()
             del self._network  # so that the collection which is now due can free it all at once
             self.env.clear()
         return result
 
-    def _simulate(self) -> RunResult:
-        (start, end), network = self.setup.measured, self._network
-        network.start()
-        if start:
-            self._advance(start + 1)
-            for queue in network.queues.values():
-                queue.sent = queue.collided = 0
+    @property
+    def backlog(self) -> int:
+        """The packets that wait in all queues."""
+        return self._network.backlog if hasattr(self, "_network") else 0
+
+    def _end_warmup(self, start: int) -> None:
+        self._advance(start + 1)
+        for queue in self._network.queues.values():
+            queue.sent = queue.collided = 0
+
+    def _finish(self) -> RunResult:
+        end, network = self.setup.measured[1], self._network
         self._advance(end + 1)
         network.counters.finish(self.env, end)
         shares, by_row = self._shares(), self._by_row()
@@ -67,6 +79,11 @@ class World:
 
     def _advance(self, until: int) -> None:
         """Simulate all that happens before a tick."""
+        self._admit(until)
+        self.env.advance_to(until)
+
+    def _admit(self, until: int) -> None:
+        """Simulate as far as the last arrival before a tick."""
         advance_to, queue_of = self.env.advance_to, self._network.queues.get
         due, self._due = self._due, []
         for tick, number in chain(due, self._arrivals):
@@ -76,7 +93,6 @@ class World:
             advance_to(tick)
             # A terminal starts with its first packet, so one without traffic costs nothing.
             (queue_of(number) or self._network.start_terminal(number)).admit(tick)
-        advance_to(until)
 
     def _follow_last_packets(self) -> None:
         """Those still waiting at the end are the slow ones, so a mean without them would be too low."""
@@ -137,6 +153,44 @@ def _all_arrivals(setup: Setup) -> Iterator[tuple[int, int]]:
         rng = block_stream(setup.seed, setup.replication, Purpose.TRAFFIC, number)
         streams.append(arrivals(group.traffic, rng, numbers, last, setup.timing.slot))
     return streams[0] if len(streams) == 1 else iter(heapq.merge(*streams))
+
+
+class _Tally(PacketRecords):
+    delivered = 0
+
+    def add(self, row: int, packet: Packet, fate: int, now: int) -> None:
+        if fate == DELIVERED:
+            self.delivered += 1
+        PacketRecords.add(self, row, packet, fate, now)
+
+
+class SteppedWorld(World):
+    """A world that pauses, so that its caller can act for some terminals. It starts paused at tick 0."""
+
+    _records_kind = _Tally
+    _records: _Tally
+
+    def __init__(self, setup: Setup, protocols: Sequence[Behaviour]) -> None:
+        super().__init__(setup, protocols)
+        self._warmup_ends: float = setup.measured[0] or math.inf
+        self._network.start()
+        self._admit(1)
+        self.env.finish_tick()
+
+    def pause_at(self, tick: int) -> int:
+        """Go on until frames and waits have ended at a tick. Gives the packets delivered on the way."""
+        before = self._records.delivered
+        if tick > self._warmup_ends:
+            self._end_warmup(int(self._warmup_ends))
+            self._warmup_ends = math.inf
+        if self._due:
+            self._admit(tick + 1)
+        self.env.advance_to(tick)
+        self.env.finish_tick()
+        return self._records.delivered - before
+
+    def finish(self) -> RunResult:
+        return self._finish()
 
 
 @contextmanager

@@ -71,5 +71,6 @@ class Protocol(BaseModel):
 
         "asked" is only during its own `send`, `listen`, `request`, `backoff` and the like. "holding" adds
         all the time for which it holds a packet, and is the default for a protocol that has a `follow`.
+        With "always", each terminal starts at time 0, whether or not it has a packet.
         """
         return "asked" if type(self).follow is Protocol.follow else "holding"

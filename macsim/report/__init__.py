@@ -5,12 +5,12 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from macsim.study.results import Results
+from macsim.study.results import StoredResults
 
 __all__ = ["render"]
 
 
-def render(results: Results) -> Iterator[tuple[str, bytes]]:
+def render(results: StoredResults) -> Iterator[tuple[str, bytes]]:
     """The report's files, as names and contents: `plots/NAME.png`, `plots/NAME.pdf`, `report.html`."""
     with _quiet():
         # Importing matplotlib is slow, and noisy where it cannot write its cache.

@@ -12,10 +12,10 @@ from macsim.report.plots.timeline import timeline_plots
 from macsim.report.plots.topology import topology_plot
 from macsim.report.view.cases import StudyView
 from macsim.report.view.metrics import DROPPED, FAIRNESS, in_use
-from macsim.study.results import Results
+from macsim.study.results import StoredResults
 
 
-def files(results: Results) -> dict[str, bytes]:
+def files(results: StoredResults) -> dict[str, bytes]:
     study = StudyView(results)
     with house_style():
         chapters = plots(study)
@@ -38,7 +38,7 @@ def plots(study: StudyView) -> dict[str, list[Plot]]:
         details.append(metric_plot(study, FAIRNESS))
     # A batch or a surge has no steady state for a mean to describe, so its backlog comes first.
     one_shot = all(case.one_shot for case in study.cases)
-    (results if one_shot else details).insert(0, backlog_plot(study))
+    (results if one_shot else details)[:0] = backlog_plot(study)
     chapters = {
         "Results": results,
         "Groups": [metric_plot(groups, metric, "groups-") for metric in in_use(study)] if groups else [],

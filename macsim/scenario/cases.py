@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from macsim.network.setup import Setup
 from macsim.network.topology import Position
+from macsim.protocols.agent import Agent
 from macsim.protocols.base import Protocol
 from macsim.scenario import edits
 from macsim.scenario.arrivals.trace import ArrivalTrace, read_trace
@@ -15,11 +16,12 @@ from macsim.scenario.keys import protocols
 from macsim.scenario.keys.positions import read_positions
 from macsim.scenario.keys.top_level import ScenarioKeys
 from macsim.scenario.plugins.fingerprint import digest
+from macsim.scenario.plugins.plugin_file import PluginFunction
 from macsim.scenario.plugins.spec import OptionFile, PluginSpec
 from macsim.scenario.reading import yaml_text
 from macsim.scenario.reading.document import Document
 from macsim.scenario.reading.files import MEGABYTE, read_bytes, resolve
-from macsim.scenario.reading.problems import KeyPath, under
+from macsim.scenario.reading.problems import KeyPath, Problem, under
 from macsim.scenario.setups import Files, build_setup
 from macsim.version import __version__
 
@@ -54,6 +56,11 @@ class Case:
         """All that it runs of the user's code."""
         return [spec for spec in (*self.of_groups, self.reception) if spec and spec.source_file]
 
+    @property
+    def unsendable(self) -> str | None:
+        """Why it can run only in this process, if that is so."""
+        return next(filter(None, (spec.unsendable for spec in self.plugins)), None)
+
     def with_setup(self, setup: Setup) -> "Case":
         """The case with other lengths."""
         lengths = setup.duration, setup.warmup, setup.overtime
@@ -70,7 +77,10 @@ class Case:
 class CaseReader:
     """Reads each file that a scenario names once, however many sweep points use it."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, for_learning: bool) -> None:
+        """`for_learning` allows agents that have no policy."""
+        self._for_learning = for_learning
+        self._function = cache(partial(PluginFunction.read, folder=folder))
         self.notices: list[str] = []
         self._folder = folder
         self._files = Files(cache(self._read_trace), cache(self._read_positions), self.notices.append)
@@ -118,9 +128,13 @@ class CaseReader:
             with under(*path):
                 if entry["name"] not in self._kinds:
                     self._kinds[entry["name"]] = protocols.class_of(entry, self._folder)
-                specs[path], built = protocols.read_entry(
-                    entry, self._kinds[entry["name"]], keys.scale(), self._option_file
-                )
+                kind = self._kinds[entry["name"]]
+                entry = protocols.with_functions(entry, kind, self._function)
+                specs[path], built = protocols.read_entry(entry, kind, keys.scale(), self._option_file)
+                if isinstance(built, Agent) and built.policy is None and not self._for_learning:
+                    raise Problem(
+                        "is missing: give `file.py:function` or `random`, or use macsim.gym_env", "policy"
+                    )
                 protocols.check_fit(entry["label"], built, setup, groups)
         if isinstance(keys.reception, dict):
             with under("reception"):

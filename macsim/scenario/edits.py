@@ -24,6 +24,8 @@ class Axis:
     key: str
     path: KeyPath
     values: tuple[Document, ...]
+    entry: str
+    """Its entry in `sweep`. Keys that share one, as in `terminals, aloha.p`, move together."""
 
     @cached_property
     def amounts(self) -> tuple[list[float], str] | None:
@@ -52,24 +54,55 @@ def axes(document: Document) -> list[Axis]:
     if not isinstance(sweep, dict):
         raise Problem("expected keys with lists of values, as in `traffic.rate: [0.1, 0.2]`", "sweep")
     found: list[Axis] = []
-    for key, values in sweep.items():
-        with under("sweep", key):
-            path = _path(key, document)
-            if path[-1] in (protocols.OWN_KEYS if len(path) > 1 else (*StudyKeys.model_fields, "groups")):
-                raise ValueError("holds for the whole study, and cannot be swept")
+    for entry, values in sweep.items():
+        with under("sweep", entry):
+            keys = _keys_of(entry, document)
+            paths = [_swept_path(key, document) for key in keys]
             if not isinstance(values, list) or not values:
                 raise ValueError(f"expected a dotted key and a list such as [0.1, 0.2], not {quoted(values)}")
-            for other in found:
-                if other.path[: len(path)] == path:
-                    raise ValueError(f"would overwrite the swept {other.key}")
-        found.append(Axis(key, path, tuple(document.part("sweep", key, at) for at in range(len(values)))))
+            for value in values if keys[1:] else ():
+                if not (isinstance(value, list) and len(value) == len(keys)):
+                    raise ValueError(
+                        f"expected lists of {len(keys)} values, one for each key, not {quoted(value)}"
+                    )
+            for column, (key, path) in enumerate(zip(keys, paths, strict=True)):
+                for other in found:
+                    if other.path[: len(path)] == path:
+                        raise ValueError(f"would overwrite the swept {other.key}")
+                place = [column] if keys[1:] else []
+                parts = tuple(document.part("sweep", entry, at, *place) for at in range(len(values)))
+                found.append(Axis(key, path, parts, entry))
     return found
 
 
+def _swept_path(key: str, document: Document) -> KeyPath:
+    path = _path(key, document)
+    if path[-1] in (protocols.OWN_KEYS if len(path) > 1 else (*StudyKeys.model_fields, "groups")):
+        raise ValueError("holds for the whole study, and cannot be swept")
+    return path
+
+
+def _keys_of(entry: str, document: Document) -> list[str]:
+    """An entry of `sweep` may list several keys. But a label, or a group's name, may hold a comma too."""
+    listed = document.data.get("protocols")
+    labels = (
+        [str(one.get("label")) for one in listed if isinstance(one, dict)] if isinstance(listed, list) else []
+    )
+    owners = [name for name in (*labels, *protocols.group_names(document).values()) if "," in name]
+    is_one = (
+        "," not in entry
+        or match(entry.rpartition(".")[0], owners)
+        or any(f"{name}." in entry for name in owners)
+    )
+    return [entry] if is_one else [key.strip() for key in entry.split(",")]
+
+
 def grid(document: Document, swept: Sequence[Axis]) -> Iterator[tuple[Document, tuple[Document, ...]]]:
-    """The scenario at each sweep point, with the values that make it. The last key varies fastest."""
-    for values in product(*(axis.values for axis in swept)):
-        point = document
+    """The scenario at each sweep point, with the values that make it. The last entry varies fastest."""
+    lengths = {axis.entry: len(axis.values) for axis in swept}
+    for places in product(*map(range, lengths.values())):
+        place_in = dict(zip(lengths, places, strict=True))
+        point, values = document, tuple(axis.values[place_in[axis.entry]] for axis in swept)
         for axis, value in zip(swept, values, strict=True):
             point = assign(point, axis.path, value)
         with point.blamed():
@@ -155,7 +188,13 @@ def _unswept(document: Document, key: str, notify: Callable[[str], None]) -> Doc
     sweep = document.data.get("sweep")
     if not isinstance(sweep, dict):
         return document
-    hidden = [swept for swept in sweep if f"{swept}.".startswith(f"{key}.")]
+    hidden = [
+        entry for entry in sweep if any(f"{one}.".startswith(f"{key}.") for one in _keys_of(entry, document))
+    ]
+    for entry in hidden:
+        if _keys_of(entry, document)[1:] and sweep[entry] is not None:
+            cause = f"is swept in the pairs of `{entry}`; replace those, or end the sweep with --set sweep="
+            raise InputError(f"{key} {cause}")
     for swept in hidden:
         notify(f"{swept} is not swept, because an override sets {key}.")
     kept = {swept: values for swept, values in sweep.items() if swept not in hidden and values is not None}

@@ -1,5 +1,6 @@
 """From a file or a dict to the cases of a study. Everything is checked here, before anything runs."""
 
+import os
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,6 +21,9 @@ from macsim.scenario.reading.problems import KeyPath, Problem
 from macsim.scenario.reading.spelling import match, quoted, unknown
 from macsim.scenario.resolved import common, defaults_of, resolved_yaml
 from macsim.scenario.unused import unused_keys
+
+Source = str | os.PathLike[str] | Mapping[str, Any]
+Overrides = Sequence[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -51,17 +55,19 @@ def bundled_scenarios() -> dict[str, Path]:
 
 
 def load(
-    source: str | Path | Mapping[str, Any],
-    overrides: Sequence[str] | Mapping[str, Any] = (),
+    source: Source,
+    overrides: Overrides = (),
     *,
     fallback_seed: int | None = None,
+    for_learning: bool = False,
 ) -> Scenario:
     """Read a file, a bundled scenario or a dict. Raises InputError with the place and the cause.
 
     A scenario without a seed gets `fallback_seed`, or else a random one.
+    With `for_learning`, an agent needs no policy.
     """
     document, default_name, folder = _open(source)
-    reader = CaseReader(folder)
+    reader = CaseReader(folder, for_learning)
     with document.blamed():
         refuse_unknown("key", document.data, ScenarioKeys.model_fields)
     document = edits.overridden(document, overrides, reader.notices.append)
@@ -108,10 +114,11 @@ def load(
     )
 
 
-def _open(source: str | Path | Mapping[str, Any]) -> tuple[Document, str, Path]:
+def _open(source: Source) -> tuple[Document, str, Path]:
     """The document, its default name, and the folder that its paths start from."""
     if isinstance(source, Mapping):
         return from_python(source, "scenario"), "scenario", Path()
+    source = os.fspath(source)
     file = Path(source)
     folder = file.parent
     try:

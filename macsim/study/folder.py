@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from macsim.atomic import replacing
 from macsim.errors import InputError, RunError
 from macsim.study.results import find_manifest
-from macsim.study.run import is_disk_full
+from macsim.study.running.run import is_disk_full
 
 _HIDDEN = ".macsim"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from macsim.network.records.result import RunResult
 from macsim.scenario import Case
 from macsim.study.notices import FLAGS
-from macsim.study.run import Run
+from macsim.study.running.run import Run
 from macsim.study.statistics import Estimate, estimate
 from macsim.study.verdict import Evidence, verdict
 

@@ -1,7 +1,6 @@
 """Reading a result folder."""
 
 import json
-import os
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -30,13 +29,8 @@ _FIRST_METRICS = (
 )
 
 
-class Results:
-    """A study's tables, as `macsim.run` and `macsim.open_results` give them.
-
-    `summary` has a row for each protocol and sweep point, `runs` one for each run, and `timeseries` and
-    `delays` the detail of each run. `groups` and `distances` are None unless the scenario has groups, or path
-    loss. All are pandas DataFrames: `results.summary["throughput"]`.
-    """
+class StoredResults:
+    """A study's tables. The public `Results` adds its plots."""
 
     def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
         self.folder = folder
@@ -106,25 +100,19 @@ class Results:
         return read_table(self.folder / f"{name}.csv")
 
 
-def open_results(folder: str | os.PathLike[str]) -> Results:
-    """Open the folder that a study wrote, as in `macsim.open_results("results/quickstart").summary`."""
-    folder = Path(folder).expanduser().absolute()
-    return Results(folder, read_manifest(folder))
-
-
 def tables_of(manifest: dict[str, Any]) -> list[str]:
     """The names of a study's tables. The first release's manifests do not list them."""
     first = [f"{name}.csv" for name in ("runs", "summary", "timeseries", "delays", *manifest["trace"])]
     return list(manifest.get("tables", first))
 
 
-def built_in_headings(results: Results) -> dict[str, str]:
+def built_in_headings(results: StoredResults) -> dict[str, str]:
     """The column of each built-in metric. The first release's manifests do not list them."""
     first = {name: name for name in _FIRST_METRICS if name in results.summary}
     return dict(results.manifest.get("headings", first))
 
 
-def verdicts(results: Results) -> list[str | None]:
+def verdicts(results: StoredResults) -> list[str | None]:
     """For each row of the summary, why it is unsettled. The first release judged only overload."""
     rows = zip(results.manifest["cases"], results.summary["overloaded"], strict=True)
     return [case.get("verdict", "overloaded" if share > 0.5 else None) for case, share in rows]

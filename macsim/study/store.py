@@ -8,7 +8,7 @@ from pathlib import Path
 from macsim.atomic import replacing
 from macsim.network.records.result import RunResult
 from macsim.scenario.plugins import user_code
-from macsim.study.run import Run
+from macsim.study.running.run import Run
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,14 @@ class Store:
     folder: Path
     traced: Sequence[str]
     """The traces that a run must have left to count as finished."""
+
+    @property
+    def notes(self) -> Path:
+        """Where the runs that are going on say how far they are."""
+        return self.folder.with_name("running")
+
+    def note(self, run: Run) -> Path:
+        return self.notes / run.key
 
     def traces(self, run: Run) -> dict[str, Path]:
         """The files for a run's traces: their rows, with no header and no label."""

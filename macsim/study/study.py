@@ -8,14 +8,12 @@ from macsim.errors import RunError
 from macsim.network.records.result import RunResult
 from macsim.scenario import Case, Scenario
 from macsim.study import warmup
+from macsim.study.progress import Progress, Tracker
 from macsim.study.replications import Replications
-from macsim.study.run import Failure, Run, describe
+from macsim.study.running.run import Failure, Run, describe
+from macsim.study.running.workers import Workers
 from macsim.study.statistics import replications_needed
 from macsim.study.store import Store
-from macsim.study.workers import Workers
-
-Progress = Callable[[int, int], None]
-"""Is told the runs that are over, and the runs planned so far."""
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +27,6 @@ class Study:
         self.reused = 0
         """How many runs were found in the store."""
         self._cases: dict[int, Replications] = {}
-        self._planned = 0
         self._failed: list[tuple[Run, Failure]] = []
         self._stalled: set[str] = set()
         self._breakdown: RunError | None = None
@@ -43,14 +40,16 @@ class Study:
         """Do every run that can be done. What went wrong is left in `failures`."""
 
         def do(runs: list[Run]) -> Iterator[tuple[Run, RunResult]]:
-            return self._do(runs, workers, progress)
+            return self._do(runs, workers, tracker)
 
         totals: dict[str, set[str]] = defaultdict(set)  # shared by a protocol's sweep points
         try:
-            self._cases = {id(case): Replications(case, totals[case.label]) for case in self._warmed_up(do)}
-            while runs := list(self._plan()):
-                for run, result in do(runs):
-                    self._cases[id(run.case)].add(run.replication, result)
+            with Tracker(progress, self.store.notes) as tracker:
+                cases = self._warmed_up(do)
+                self._cases = {id(case): Replications(case, totals[case.label]) for case in cases}
+                while runs := list(self._plan()):
+                    for run, result in do(runs):
+                        self._cases[id(run.case)].add(run.replication, result)
         except RunError as error:
             self._breakdown = error
         else:
@@ -108,7 +107,7 @@ class Study:
         needed = replications_needed(one.planned, one.precision(scenario.metrics), scenario.precision)
         return max(one.planned, min(needed, scenario.max_replications))
 
-    def _do(self, runs: list[Run], workers: Workers, progress: Progress) -> Iterator[tuple[Run, RunResult]]:
+    def _do(self, runs: list[Run], workers: Workers, tracker: Tracker) -> Iterator[tuple[Run, RunResult]]:
         """The runs that succeed, stored or new, with their results."""
         todo: deque[Run] = deque()
         for run in runs:
@@ -117,18 +116,16 @@ class Study:
                 yield run, stored
             elif run.case.label not in self._stalled:
                 todo.append(run)
-        self._planned += len(runs)
-        over = self._planned - len(todo)
         if runs:
-            progress(over, self._planned)
+            tracker.plan(len(runs), stored=len(runs) - len(todo))
         for run, result in workers.simulate(todo, self.store):
+            skipped = 0
             if isinstance(result, Failure):
-                over += self._fail(run, result, todo)
+                skipped = self._fail(run, result, todo)
             else:
                 self.store.save(run, result)
                 yield run, result
-            over += 1
-            progress(over, self._planned)
+            tracker.finish(1 + skipped, self.store.note(run))
 
     def _fail(self, run: Run, failure: Failure, todo: deque[Run]) -> int:
         """Note a failure, and give how many runs it took off `todo`: each stall is slow to prove."""

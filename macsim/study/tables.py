@@ -12,7 +12,7 @@ from macsim.network.records.traces import CHANNEL_COLUMNS, PACKET_COLUMNS
 from macsim.scenario import Case, Scenario
 from macsim.study.replications import Column
 from macsim.study.results import TEXT_MARK
-from macsim.study.run import Run
+from macsim.study.running.run import Run
 from macsim.study.study import Study
 
 Csv = Iterator[bytes]

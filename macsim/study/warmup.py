@@ -9,7 +9,7 @@ from macsim.network.records.result import RunResult
 from macsim.network.setup import Group
 from macsim.network.traffic import Saturated
 from macsim.scenario import Case
-from macsim.study.run import FIRST_PILOT, Run
+from macsim.study.running.run import FIRST_PILOT, Run
 
 PILOT_LENGTHS = (1, 4, 16)
 """In durations. A case goes on to the next only if it has not settled."""

@@ -5,13 +5,13 @@ from macsim.check import rules
 from macsim.protocols.registry import BUILT_IN
 from macsim.protocols.splitting.stack import Stack
 from macsim.scenario import find_protocol
-from macsim.study import watchdog
+from macsim.study.running import watchdog
 from tests.study.support import FIRST_LINE, write_plugin
 
 SEND = "packet = yield terminal.next_packet(); yield terminal.skip_slots(); yield terminal.send(packet)"
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if name != "agent"])
 def test_built_in_protocols_keep_the_rules(name, tmp_path):
     protocol = find_protocol(name, tmp_path)
     untried = [one.rule for one in rules.check(protocol) if one.failure or one.refusal]

@@ -92,3 +92,13 @@ def test_report_refuses_a_folder_without_a_study(command, tmp_path):
     ran = command("report", ".")
     assert (ran.exit_code, list(tmp_path.iterdir())) == (2, [])
     assert "holds no finished study" in ran.stderr
+
+
+def test_no_report_writes_the_tables_alone(command, tmp_path):
+    ran = command("run", write_scenario(tmp_path), "--out", "out", "--no-report")
+    assert "The tables are in out" in ran.stdout
+    assert [(tmp_path / "out" / name).exists() for name in ("runs.csv", "report.html", "plots")] == [
+        True,
+        False,
+        False,
+    ]

@@ -1,6 +1,7 @@
 """What every built-in protocol must keep to, on random networks."""
 
 import pkgutil
+import re
 from dataclasses import replace
 
 import pytest
@@ -19,9 +20,13 @@ from macsim.scenario.plugins.lookup import built_in_name
 from tests import strategies
 from tests.simulation import measure, setup, trace, with_traffic
 
-QUICK = {"irsa": {"frame": 10}, "lorawan": {"duty_cycle": 0.5}}  # so that short runs see them at work
+NEEDED = {  # to run at all, or so that short runs see them at work
+    "irsa": {"frame": 10},
+    "lorawan": {"duty_cycle": 0.5},
+    "agent": {"policy": lambda observation, random: int(random.random() < 0.15)},
+}
 VARIANTS = [
-    *((name, QUICK.get(name, {})) for name in BUILT_IN),
+    *((name, NEEDED.get(name, {})) for name in BUILT_IN),
     ("ieee802154", {"ack": False}),
     *((name, {"burst": True}) for name in ("slotted-aloha", "stack", "csma-ca", "dcf")),
     ("dcf", {"rts_cts": True, "burst": True}),
@@ -36,7 +41,14 @@ VARIANTS = [
     ("reservation", {"immediate": True}),
     ("reservation", {"addresses": True}),
 ]
-every_protocol = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=str)
+
+
+def named(value):
+    """The same in every process, which a function's address is not."""
+    return re.sub(r"<function.*?at \w+>", "function", str(value))
+
+
+every_protocol = pytest.mark.parametrize(("name", "options"), VARIANTS, ids=named)
 EXAMPLES = 15
 
 
@@ -89,7 +101,12 @@ def test_no_terminal_waits_for_ever_whatever_the_topology_and_faults(name, optio
 @given(strategies.single_cells(strategies.open_traffic, timing=strategies.phy_timings))
 def test_every_protocol_meets_the_same_arrivals(network):
     seen = {
-        tuple(sorted((packet.arrival, packet.terminal) for packet in trace(build(name, {}), network).packets))
+        tuple(
+            sorted(
+                (packet.arrival, packet.terminal)
+                for packet in trace(build(name, NEEDED.get(name, {})), network).packets
+            )
+        )
         for name in BUILT_IN
     }
     assert len(seen) == 1
@@ -130,5 +147,8 @@ def test_shortcuts_equal_every_terminal_following_every_slot(name, options, term
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_the_protocols_that_are_said_to_ignore_feedback_are_those_that_do(name):
     network = setup(5, 1500, Poisson(0.1), timing=timing.ofdm_phy(54, 1500))
-    clean, noisy = (measure(build(name, {}), replace(network, faults=Faults(error))) for error in (0, 0.3))
-    assert (clean == noisy) == (name in IGNORE_FEEDBACK)
+    clean, noisy = (
+        measure(build(name, NEEDED.get(name, {})), replace(network, faults=Faults(error)))
+        for error in (0, 0.3)
+    )
+    assert (clean == noisy) == (name in IGNORE_FEEDBACK or name == "agent")  # whose policy may look or not

@@ -13,14 +13,14 @@ from macsim.network.radio.reception import Capture, Multipacket
 from macsim.network.traffic import Batch, Poisson, Saturated
 from macsim.protocols.reservation import Reservation
 from tests import strategies
-from tests.protocols.test_common_rules import VARIANTS, build, every_protocol, usable
+from tests.protocols.test_common_rules import VARIANTS, build, every_protocol, named, usable
 from tests.simulation import ChannelRow, PacketRow, measure, setup, simulate, trace
 
 HOPPING = [("slotted-aloha", {"hop": True}), ("pure-aloha", {"hop": True})]
 protocols = st.sampled_from([*VARIANTS, *HOPPING]).map(lambda variant: build(*variant))
 
 
-@pytest.mark.parametrize(("name", "options"), [*VARIANTS, *HOPPING], ids=str)
+@pytest.mark.parametrize(("name", "options"), [*VARIANTS, *HOPPING], ids=named)
 @settings(max_examples=12)
 @given(data=st.data())
 def test_counts_balance_in_each_group_and_a_radios_times_add_up(name, options, data):

@@ -27,6 +27,8 @@ onload = () => {
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     pixelsPerInch: [...page.images].map(image => 300 * image.clientWidth / image.naturalWidth),
     labels: [...page.querySelectorAll("th[scope=row]")].map(cell => cell.textContent.trim()),
+    cutOff: [...page.querySelectorAll(".table")].filter(
+      box => box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight).length,
     markup: page.querySelectorAll("b, script").length,
   });
 };
@@ -68,7 +70,7 @@ def test_the_page_needs_no_other_file_and_holds_the_scenario(files, results):
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not on PATH")
-@pytest.mark.parametrize("width", [360, 1280])
+@pytest.mark.parametrize("width", [360, 1200])
 def test_in_chromium_the_page_fits_its_plots_are_legible_and_labels_are_text(files, tmp_path, width):
     (tmp_path / "report.html").write_bytes(files["report.html"])
     (tmp_path / "probe.html").write_text(PROBE % width)
@@ -78,7 +80,8 @@ def test_in_chromium_the_page_fits_its_plots_are_legible_and_labels_are_text(fil
     command = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}"]
     dom = subprocess.check_output([*command, (tmp_path / "probe.html").as_uri()], text=True, timeout=120)
     seen = json.loads(unescape(re.search("<output>(.+)</output>", dom)[1]))
-    assert (seen["overflow"], seen["markup"], seen["labels"]) == (0, 0, LABELS * 2 + LABELS[1:] * 2)
+    assert (seen["overflow"], seen["markup"], seen["labels"]) == (0, 0, LABELS * 4 + LABELS[1:] * 2)
+    assert width < 1000 or seen["cutOff"] == 0
     assert len(seen["pixelsPerInch"]) == len(PLOTS)
     assert all(85 < scale < 135 for scale in seen["pixelsPerInch"])  # 9 pt is then 11 to 17 px
 
@@ -100,7 +103,7 @@ def test_it_is_silent_without_a_writable_home_and_needs_no_pyplot(simulate, tmp_
     program = f"""
 import sys
 from macsim.report import render
-from macsim.study.results import open_results
+from macsim.results import open_results
 files = dict(render(open_results({str(results.folder)!r})))
 print("report.html" in files, "matplotlib.pyplot" in sys.modules)
 """

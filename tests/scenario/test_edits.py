@@ -119,3 +119,30 @@ def test_python_overrides_may_be_ranges_and_arrays(write):
     assert scenario.seed == 7
     with pytest.raises(InputError, match="over the limit"):
         load(write(""), {"sweep.seed": range(10**9)})
+
+
+def test_paired_keys_move_together_and_combine_with_the_others(read):
+    scenario = read("sweep:\n  terminals, slotted-aloha.p: [[2, 50%], [5, 0.2]]\n  duration: [10, 20]")
+    assert scenario.swept == ("terminals", "slotted-aloha.p", "duration")
+    assert [(*case.point.values(),) for case in scenario.cases] == [
+        (2, 0.5, 10),
+        (2, 0.5, 20),
+        (5, 0.2, 10),
+        (5, 0.2, 20),
+    ]
+    assert (scenario.cases[2].setup.terminals, scenario.cases[2].protocol.options["p"]) == (5, 0.2)
+    assert [case.fingerprint for case in read(scenario.resolved_yaml).cases] == [
+        one.fingerprint for one in scenario.cases
+    ]
+
+
+def test_a_label_with_a_comma_is_no_pair(read):
+    assert read("protocols: [{name: slotted-aloha, label: 'a, b'}]\nsweep:\n  a, b.p: [0.1]").swept == (
+        "a, b.p",
+    )
+
+
+def test_pairs_that_do_not_fit_their_keys_or_an_override_are_refused(refusal):
+    assert "lists of 2 values" in refusal("sweep:\n  terminals, duration: [[2, 10], [5]]")
+    assert "lists of 2 values" in refusal("sweep:\n  terminals, duration: [2, 10]")
+    assert "is swept in the pairs" in refusal("sweep:\n  terminals, duration: [[2, 10]]", "duration=5")

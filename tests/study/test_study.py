@@ -2,7 +2,7 @@ import pytest
 
 import macsim
 from macsim import api
-from macsim.study import run as run_module
+from macsim.study.running import run as run_module
 from tests.study.support import ALOHA, TABLES, TRACES, contents, scenario, write_plugin, write_scenario
 
 
@@ -121,8 +121,8 @@ def test_precision_stops_at_its_cap_and_says_so(tmp_path, caplog):
 def test_progress_counts_stored_runs_as_over(tmp_path):
     run_study(scenario(replications=1), tmp_path)
     told = []
-    run_study(scenario(), tmp_path, lambda *counts: told.append(counts))
-    assert told == [(2, 4), (3, 4), (4, 4)]
+    run_study(scenario(), tmp_path, lambda status: told.append((status.over, status.planned)))
+    assert list(dict.fromkeys(told)) == [(2, 4), (3, 4), (4, 4)]
 
 
 def test_a_study_whose_runs_all_fail_leaves_no_older_results_behind(tmp_path):

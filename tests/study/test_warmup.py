@@ -11,7 +11,9 @@ SLOW = scenario(terminals=30, duration=3000, warmup="auto", traffic={"model": "p
 
 def run(keys, out, jobs=1):
     planned = []
-    completion = api.run_study(keys, out, (), jobs, None, False, lambda *counts: planned.append(counts))
+    completion = api.run_study(
+        keys, out, (), jobs, None, False, lambda status: planned.append((status.over, status.planned))
+    )
     return completion.results, planned
 
 

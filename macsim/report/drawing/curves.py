@@ -21,6 +21,8 @@ Values = NDArray[np.float64]
 class Curve:
     """A protocol's value at each place of the sweep, NaN where there is none."""
 
+    name: str
+    """The label of its line, and the `gid` of all that is drawn for it."""
     style: LineStyle
     means: Values
     half_widths: Values
@@ -34,24 +36,35 @@ class Curve:
 
 
 def draw_lines(axes: Axes, places: Sequence[float], curves: Sequence[Curve]) -> None:
-    for curve in reversed(curves):  # the scenario's first protocol on top
+    for order, curve in enumerate(curves):
         means = np.where(curve.off_scale, axes.get_ylim()[1], curve.means)
-        axes.plot(places, means, **curve.style.line(marked=False))
-        _draw_estimates(axes, np.array(places, float), curve, upright=True)
+        plain = ~curve.unsettled & (means != 0)  # the other markers are hollow, or must not be clipped
+        height = 2 + 1 / (2 + order)  # the scenario's first protocol on top
+        looks: dict[str, Any] = curve.style.line() | {
+            "label": curve.name,
+            "gid": curve.name,
+            "zorder": height,
+        }
+        axes.plot(places, means, markevery=plain.tolist(), **looks)
+        _draw_estimates(axes, np.array(places, float), curve, ~plain, upright=True)
     axes.grid(axis="y")
 
 
 def draw_dots(axes: Axes, rows: Sequence[Values], curves: Sequence[Curve]) -> None:
     for heights, curve in zip(rows, curves, strict=True):
-        _draw_estimates(axes, heights, curve, upright=False)
+        _draw_estimates(axes, heights, curve, np.ones(len(heights), bool), upright=False)
     axes.grid(axis="x")
     axes.spines["left"].set_visible(False)
 
 
-def _draw_estimates(axes: Axes, places: Values, curve: Curve, *, upright: bool) -> None:
+def _draw_estimates(
+    axes: Axes, places: Values, curve: Curve, marked: NDArray[np.bool_], *, upright: bool
+) -> None:
+    """The intervals, and the markers of the `marked` places."""
+
     def draw(along: Values, values: Values, **looks: Any) -> None:
         if np.isfinite(values).any():
-            axes.plot(*((along, values) if upright else (values, along)), **looks)
+            axes.plot(*((along, values) if upright else (values, along)), gid=curve.name, **looks)
 
     # One line with gaps holds all the intervals, and is far cheaper than `errorbar`.
     ends = [curve.means - curve.half_widths, curve.means + curve.half_widths, np.full(len(places), np.nan)]
@@ -61,13 +74,14 @@ def _draw_estimates(axes: Axes, places: Values, curve: Curve, *, upright: bool) 
     )
     means = np.where(curve.off_scale, (axes.get_ylim() if upright else axes.get_xlim())[1], curve.means)
     for hollow in (False, True):
-        chosen = curve.unsettled == hollow
+        chosen = marked & (curve.unsettled == hollow)
         size = {} if upright else {"markersize": 5}
         draw(
             places[chosen],
             means[chosen],
             clip_on=False,
             in_layout=False,
+            zorder=3,
             **curve.style.markers(hollow=hollow),
             **size,
         )

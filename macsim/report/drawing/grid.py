@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
@@ -22,6 +23,7 @@ from macsim.report.wording import plain
 
 ONE_COLUMN, TWO_COLUMNS = 3.5, 7.16
 DPI = 300
+_SCREEN_DPI = 125
 
 LegendEntry = tuple[str, Mapping[str, Any]]
 """An entry of a legend: a name, and the properties of its line or patch."""
@@ -29,6 +31,19 @@ LegendEntry = tuple[str, Mapping[str, Any]]
 _LINE, _MARGIN = 0.17, 0.5  # inches that a line of text takes, and an axis with its label
 _SAMPLE = 0.45  # inches beside each name in a legend
 _BOX = 0.34  # half the height of a box, in rows
+
+
+class _Figure(Figure):
+    """Shows in a notebook without pyplot, and keeps the fonts that publishers accept wherever it is saved."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with rc_context({"pdf.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        file = io.BytesIO()
+        self.savefig(file, format="png", dpi=DPI)
+        return file.getvalue(), {"width": round(_SCREEN_DPI * self.get_figwidth())}
 
 
 @dataclass(frozen=True)
@@ -58,6 +73,7 @@ class PanelGrid:
     """A panel for each title. They share their vertical axis, which has a label or named `rows`.
 
     Rows count from the top. A `wide` grid takes two columns for one panel; a `bare` one has no axes.
+    `into` are a user's own axes, one for each title, to take the place of a new figure.
     """
 
     def __init__(
@@ -72,6 +88,7 @@ class PanelGrid:
         panel_height: float | None = None,
         wide: bool = False,
         bare: bool = False,
+        into: Sequence[Axes] = (),
     ) -> None:
         columns = 2 if len(titles) == 4 else min(3, len(titles))
         lines = math.ceil(len(titles) / columns)
@@ -85,13 +102,16 @@ class PanelGrid:
         key_lines, key_columns = _legend_shape(names, width)
         pitch = panel_height or len(rows) * row_height or (2.0 if columns < 3 else 1.8)
         pitch += _LINE * max(map(len, headings)) + (0 if bare else _MARGIN)
-        self.figure = Figure((width, key_lines * _LINE + lines * pitch), dpi=DPI, layout="constrained")
-        if legend:
-            samples = [
-                Patch(**looks) if "facecolor" in looks else Line2D([], [], **looks) for _, looks in legend
-            ]
-            self.figure.legend(samples, names, loc="outside upper center", ncols=key_columns)
-        self.panels = [self.figure.add_subplot(lines, columns, 1 + place) for place in range(len(titles))]
+        samples = [Patch(**looks) if "facecolor" in looks else Line2D([], [], **looks) for _, looks in legend]
+        if into:
+            self.figure, self.panels, columns = into[0].figure.figure, list(into), 1
+            if legend:
+                into[0].legend(samples, names)
+        else:
+            self.figure = _Figure((width, key_lines * _LINE + lines * pitch), dpi=DPI, layout="constrained")
+            if legend:
+                self.figure.legend(samples, names, loc="outside upper center", ncols=key_columns)
+            self.panels = [self.figure.add_subplot(lines, columns, 1 + place) for place in range(len(titles))]
         for place, (axes, heading) in enumerate(zip(self.panels, headings, strict=True)):
             axes.set(title="\n".join(heading), xlabel=x_label, ylabel="" if place % columns else y_label)
             axes.tick_params("y", labelleft=not place % columns, left=not rows)

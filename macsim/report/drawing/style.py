@@ -64,11 +64,11 @@ class LineStyle:
     marker: str
     dashes: tuple[float, ...] = ()
 
-    def line(self, *, hollow: bool = False, marked: bool = True) -> dict[str, Any]:
+    def line(self, *, hollow: bool = False) -> dict[str, Any]:
         """The properties of a matplotlib line."""
         return {
             "color": self.colour,
-            "marker": self.marker if marked else "",
+            "marker": self.marker,
             "markerfacecolor": "white" if hollow else self.colour,
             "linestyle": (0, self.dashes) if self.dashes else "-",
         }

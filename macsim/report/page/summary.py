@@ -10,6 +10,7 @@ from macsim.report.view.sweep import varied
 from macsim.report.wording import describe, estimate
 
 MOST_ROWS = 400
+_MOST_COLUMNS = 7  # that fit the page's width, with their intervals
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,14 @@ class Table:
     """The rows of each sweep point."""
 
 
-def summary(study: StudyView) -> Table:
+def summary(study: StudyView) -> list[Table]:
+    """In as many tables as its columns need."""
     columns = [one for one in _columns(study) if any(not math.isnan(one.mean(study, c)) for c in study.cases)]
+    width = math.ceil(len(columns) / math.ceil(len(columns) / _MOST_COLUMNS))
+    return [_table(study, columns[first : first + width]) for first in range(0, len(columns), width)]
+
+
+def _table(study: StudyView, columns: list[Metric]) -> Table:
     rows = [
         SummaryRow(case, [_cell(study, case, one) for one in columns]) for case in study.cases[:MOST_ROWS]
     ]

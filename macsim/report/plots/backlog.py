@@ -14,8 +14,11 @@ _MARKERS = 5
 _SECONDS_FROM = 5000  # ms
 
 
-def backlog_plot(study: StudyView) -> Plot:
-    layout = samples(study)
+def backlog_plot(study: StudyView) -> list[Plot]:
+    """None for saturated terminals, whose backlog is fixed."""
+    if not (varying := [case for case in study.cases if not case.saturated]):
+        return []
+    layout = samples(study.of_cases(varying))
     panels = [[(series, _backlog(study, series.cases[0])) for series in panel] for _, panel in layout.panels]
     tables = [table for panel in panels for _, table in panel if len(table)]
     peaks = [max(1, table["max"].max()) for table in tables]
@@ -50,14 +53,12 @@ def backlog_plot(study: StudyView) -> Plot:
         "The sooner a line is back at zero, the sooner the rush was over."
         if all(case.one_shot for case in layout.cases)
         else "A level line is a protocol that keeps up, and a rising one is falling behind.",
-        any(case.saturated for case in layout.cases)
-        and "Saturated terminals are refilled, so theirs is fixed.",
         any(case.drops for case in layout.cases) and "Dropping packets shortens it too.",
         any(case.replications > 1 for case in layout.cases) and "Bands span the replications.",
         any(case.warmup for case in layout.cases) and "The grey line ends the warm-up.",
         layout.left_out,
     )
-    return Plot("backlog", "Backlog over time", caption, grid.figure)
+    return [Plot("backlog", "Backlog over time", caption, grid.figure)]
 
 
 def _backlog(study: StudyView, case: CaseView) -> pd.DataFrame:

@@ -22,7 +22,8 @@ TIME_SHARES = {
 def channel_time_plot(study: StudyView) -> Plot:
     layout = samples(study)
     labels = list(layout.styles)
-    legend = [(use.name, use.patch()) for name, use in TIME_SHARES.items() if name in study.headings]
+    used = [name for name in TIME_SHARES if any(case.metric(name) > 0 for case in layout.cases)]
+    legend = [(TIME_SHARES[name].name, TIME_SHARES[name].patch()) for name in used]
     grid = PanelGrid(layout.titles, legend, "Share of time (%)", rows=labels, row_height=0.28)
     for axes, (_, panel) in zip(grid.panels, layout.panels, strict=True):
         rows = [labels.index(series.name) for series in panel]
@@ -33,10 +34,11 @@ def channel_time_plot(study: StudyView) -> Plot:
             add_boxes(axes, zip(ends - widths, ends, rows, strict=True), use)
         scales.linear(axes, "x", 0, 100)
     caption = sentences(
-        "Data includes its acknowledgements. Reservation is the requests, RTSs and CTSs that got through;",
-        "any frame that collided or was lost is a collision. Idle includes backoff and gaps.",
-        "share_neighbours" in study.headings
-        and "Other cells is the time in which only their frames were heard.",
+        "Data includes its acknowledgements.",
+        "share_reservation" in used and "Reservation is the requests, RTSs and CTSs that got through.",
+        "share_collision" in used and "Any frame that collided or was lost is a collision.",
+        "share_idle" in used and "Idle includes backoff and gaps.",
+        "share_neighbours" in used and "Other cells is the time in which only their frames were heard.",
         layout.left_out,
     )
     return Plot("channel-time", "Where the time went", caption, grid.figure)

@@ -38,4 +38,6 @@ def _line(study: StudyView, series: Series, column: str) -> tuple[list[float], C
     rings = rows.groupby(rows.groupby("replication").cumcount())
     shares = 100 * rings[study.headings[column]].mean().to_numpy(float)
     never = np.zeros(len(shares), bool)
-    return rings["distance"].mean().tolist(), Curve(series.style, shares, np.nan * shares, never, never)
+    return rings["distance"].mean().tolist(), Curve(
+        series.name, series.style, shares, np.nan * shares, never, never
+    )

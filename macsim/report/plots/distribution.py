@@ -1,5 +1,6 @@
 """The delay distribution, drawn as its tail."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,20 +25,21 @@ def distribution_plot(study: StudyView) -> Plot:
     layout = samples(study)
     shown = [_comparable(panel) for _, panel in layout.panels]
     unsettled = any(series.cases[0].verdict for panel in shown for series in panel)
-    legend = [*layout.legend, UNSETTLED] if unsettled else layout.legend
+    names = {series.name for panel in shown for series in panel}
+    legend = [entry for entry in layout.legend if entry[0] in names] + [UNSETTLED] * unsettled
     grid = PanelGrid(layout.titles, legend, f"Delay ({study.time_unit})", "Share of packets that took longer")
     panels = [[(series, _tail(study, series.cases[0])) for series in panel] for panel in shown]
     rarest = min(
         (1 - quantile for panel in panels for _, tail in panel for quantile in tail.quantiles), default=1
     )
+    log = any(scales.wide_range(_slower_half(tail for _, tail in panel)) for panel in panels)
     for axes, panel in zip(grid.panels, panels, strict=True):
         for series, tail in reversed(panel):
             marked = np.flatnonzero(np.isin(tail.quantiles, _MARKED)).tolist()
             looks = series.style.line(hollow=bool(series.cases[0].verdict))
             axes.plot(tail.delays, 1 - tail.quantiles, markevery=marked, **looks)
         delays = [delay for _, tail in panel for delay in tail.delays]
-        slower_half = (delay for _, tail in panel for delay in tail.delays[tail.quantiles >= 0.5])
-        (scales.logarithmic if scales.wide_range(slower_half) else scales.from_zero)(axes, "x", delays)
+        (scales.logarithmic if log and any(delays) else scales.from_zero)(axes, "x", delays)
         scales.logarithmic(axes, "y", [min(rarest, 0.1), 1])
         axes.grid(axis="y")
         if not delays:
@@ -49,6 +51,10 @@ def distribution_plot(study: StudyView) -> Plot:
         layout.left_out,
     )
     return Plot("delay-distribution", "Delay distribution", caption, grid.figure)
+
+
+def _slower_half(tails: Iterable[_Tail]) -> list[float]:
+    return [delay for tail in tails for delay in tail.delays[tail.quantiles >= 0.5]]
 
 
 def _comparable(panel: list[Series]) -> list[Series]:

@@ -5,11 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from macsim.errors import InputError
 from macsim.report.drawing import scales
 from macsim.report.drawing.curves import UNSETTLED, Curve, Values, draw_dots, draw_lines, mark_off_scale
 from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, say_empty
@@ -27,20 +29,25 @@ _HEADROOM = 1.3  # theory may stretch an axis this far beyond the measurements
 class _Line:
     """A series as measured, and as the overlays that apply to it predict it."""
 
-    name: str
     curve: Curve
     theory: dict[Overlay, Values]
     is_delay: bool
 
 
-def metric_plot(study: StudyView, metric: Metric, prefix: str = "") -> Plot:
+def metric_plot(study: StudyView, metric: Metric, prefix: str = "", into: Sequence[Axes] = ()) -> Plot:
     layout, axis = along_axis(study), sweep_axis(study)
+    if len(into) == 1 < len(layout.panels):
+        layout = layout.merged()
+    if into and len(into) != len(layout.panels):
+        raise InputError(
+            f"this plot has {len(layout.panels)} panels: give that many axes, or leave `ax` out."
+        )
     panels = [[_line(study, metric, series, axis.points) for series in panel] for _, panel in layout.panels]
     if metric.is_delay:
         panels = list(map(_without_false_winners, panels))
     lines = [line for panel in panels for line in panel]
     off_scale = any(line.curve.off_scale.any() for line in lines)
-    grid = _grid(metric.label(study), layout, axis, lines)
+    grid = _grid(metric.label(study), layout, axis, lines, into)
     for axes, panel in zip(grid.panels, panels, strict=True):
         _scale(axes, "y" if axis.numeric else "x", metric, lines)
         if axis.numeric:
@@ -69,19 +76,22 @@ def metric_plot(study: StudyView, metric: Metric, prefix: str = "") -> Plot:
     return Plot(prefix + name, metric.title, caption, grid.figure)
 
 
-def _grid(label: str, layout: Arrangement, axis: PlotAxis, lines: Sequence[_Line]) -> PanelGrid:
+def _grid(
+    label: str, layout: Arrangement, axis: PlotAxis, lines: Sequence[_Line], into: Sequence[Axes]
+) -> PanelGrid:
     legend: list[LegendEntry] = [
         (overlay.name, overlay.looks(joined=axis.numeric)) for overlay in _overlays(lines)
     ]
     if _any_unsettled(lines):
         legend.append(UNSETTLED)
+    grid = partial(PanelGrid, layout.titles, into=into)
     if axis.numeric:
-        return PanelGrid(layout.titles, layout.legend + legend, axis_label(axis.key, axis.values[0]), label)
+        return grid(layout.legend + legend, axis_label(axis.key, axis.values[0]), label)
     if not axis.key:
-        return PanelGrid(layout.titles, legend, label, rows=list(layout.styles), row_height=0.32)
+        return grid(legend, label, rows=list(layout.styles), row_height=0.32)
     dots = [(name, style.markers()) for name, style in layout.styles.items()]
     height = min(0.14 + 0.1 * len(dots), 0.9)
-    return PanelGrid(layout.titles, [*dots, *legend], label, rows=axis.words, row_height=height)
+    return grid([*dots, *legend], label, rows=axis.words, row_height=height)
 
 
 def _overlays(lines: Sequence[_Line]) -> list[Overlay]:
@@ -104,11 +114,13 @@ def _line(study: StudyView, metric: Metric, series: Series, points: Sequence[Poi
     unsettled = np.array([bool(case and case.verdict) for case in cases])
     means, half_widths = each(metric.at_least), each(metric.half_width)
     unbounded = np.array([metric.is_delay and bool(case and case.overloaded) for case in cases])
-    curve = Curve(series.style, np.where(unbounded, math.nan, means), half_widths, unsettled, unbounded)
+    curve = Curve(
+        series.name, series.style, np.where(unbounded, math.nan, means), half_widths, unsettled, unbounded
+    )
     asked = (OVERLAYS[name] for name in study.manifest["overlay"])
     theory = {overlay: predicted(overlay) for overlay in asked if overlay.column == metric.column}
     drawn = {overlay: values for overlay, values in theory.items() if np.isfinite(values).any()}
-    return _Line(series.name, curve, drawn, metric.is_delay)
+    return _Line(curve, drawn, metric.is_delay)
 
 
 def _without_false_winners(panel: list[_Line]) -> list[_Line]:
@@ -157,7 +169,7 @@ def _draw_along(axes: Axes, places: Sequence[Any], panel: Sequence[_Line]) -> No
 def _draw_rows(axes: Axes, layout: Arrangement, panel: Sequence[_Line]) -> None:
     """A row for each protocol, or for each swept word with the protocols one below the other."""
     names, words = list(layout.styles), np.arange(len(panel[0].curve.means), dtype=float)
-    orders = (names.index(line.name) for line in panel)
+    orders = (names.index(line.curve.name) for line in panel)
     rows = [
         words + 0.7 * ((order + 0.5) / len(names) - 0.5) if len(words) > 1 else words + order
         for order in orders

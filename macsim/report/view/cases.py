@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from macsim.report.wording import Quantity
-from macsim.study.results import Results, built_in_headings, verdicts
+from macsim.study.results import StoredResults, built_in_headings, verdicts
 from macsim.study.statistics import estimate
 
 Point = Mapping[str, Any]
@@ -76,7 +76,7 @@ class CaseView:
 
     @property
     def saturated(self) -> bool:
-        return self.traffic in ("saturated", "at-will")
+        return set(self.traffic.split(" and ")) <= {"saturated", "at-will"}
 
     @property
     def one_shot(self) -> bool:
@@ -85,7 +85,7 @@ class CaseView:
 
 
 class StudyView:
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: StoredResults) -> None:
         self.results = results
         self.manifest = results.manifest
         self.headings = built_in_headings(results)
@@ -101,8 +101,11 @@ class StudyView:
         """The study with a case for each protocol and group, if it has several groups."""
         if len(self.cases[0].groups) < 2:
             return None
+        return self.of_cases([self._of_group(case, group) for case in self.cases for group in case.groups])
+
+    def of_cases(self, cases: list[CaseView]) -> "StudyView":
         view = copy.copy(self)
-        view.cases = [self._of_group(case, group) for case in self.cases for group in case.groups]
+        view.cases = cases
         view.labels = distinct(case.label for case in view.cases)
         return view
 

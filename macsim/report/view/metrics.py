@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from macsim.report.view.cases import CaseView, StudyView
+from macsim.report.wording import estimate
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,13 @@ class Metric:
     def at_least(self, study: StudyView, case: CaseView) -> float:
         """The mean; but an unsettled mean delay is raised to Little's, if that is more."""
         return case.least_delay * self.factor(study, case) if self is DELAY else self.mean(study, case)
+
+    def text(self, study: StudyView, case: CaseView) -> str:
+        """As in "20.9 ± 0.4", or "> 523" for a lower bound."""
+        mean, half_width = estimate(self.at_least(study, case), self.half_width(study, case))
+        if mean and self.is_bound(case):
+            return f"> {mean}"
+        return " ± ".join(filter(None, (mean, half_width))) or "-"
 
     def is_bound(self, case: CaseView) -> bool:
         return self.is_delay and bool(case.verdict)

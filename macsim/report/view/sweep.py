@@ -68,6 +68,12 @@ class Arrangement:
     def legend(self) -> list[LegendEntry]:
         return [(name, style.line()) for name, style in self.styles.items()]
 
+    def merged(self) -> "Arrangement":
+        """All lines in one panel, unless they are too many to tell apart."""
+        named = {f"{series.name}, {title}": series.cases for title, panel in self.panels for series in panel}
+        lines = [Series(name, style, named[name]) for name, style in line_styles(list(named)).items()]
+        return Arrangement([("", lines)], self.left_out) if len(lines) == len(named) else self
+
 
 def varied(study: StudyView) -> dict[str, list[Any]]:
     """The swept keys that take several values, with those values."""
@@ -84,13 +90,14 @@ def sweep_axis(study: StudyView) -> PlotAxis:
     values, numeric = keys[key], _all_numbers(keys[key])
     shown = _spread(sorted(values), _MOST_NUMBERS) if numeric else _spread(values, _MOST_WORDS)
     left_out = len(shown) < len(values) and f"{len(shown)} of the {len(values):,} values of {key} are drawn."
-    return PlotAxis(key, shown, numeric, sentences(left_out))
+    paired = (f"{other} changes along with {key}." for other in _paired_with(study, key)[1:])
+    return PlotAxis(key, shown, numeric, sentences(left_out, *paired))
 
 
 def along_axis(study: StudyView) -> Arrangement:
     """Lines along the sweep's axis, in a panel for each combination of the other keys."""
     axis = sweep_axis(study)
-    points = _points(study, [key for key in varied(study) if key != axis.key])
+    points = _points(study, [key for key in varied(study) if key not in _paired_with(study, axis.key)])
     if len(study.labels) > 1 or not 1 < len(points) <= _MOST_FAMILY:
         return _panel_per_point(study, points, _MOST_PANELS)
     # A lone protocol has no rival to be told from, so its panels can merge into one.
@@ -105,6 +112,15 @@ def along_axis(study: StudyView) -> Arrangement:
 def samples(study: StudyView) -> Arrangement:
     """A few whole sweep points, from the first to the last, so that each line is one case."""
     return _panel_per_point(study, _points(study, list(varied(study))), _MOST_SAMPLES)
+
+
+def _paired_with(study: StudyView, key: str) -> list[str]:
+    """The key, and those that have only one value for each of its values."""
+    others = (other for other in varied(study) if other != key)
+    return [
+        key,
+        *(other for other in others if len(_points(study, [key, other])) == len(_points(study, [key]))),
+    ]
 
 
 def _all_numbers(values: Sequence[Any]) -> bool:

@@ -20,7 +20,7 @@ from macsim.scenario.plugins.lookup import (
     find_reception,
     registered_name,
 )
-from macsim.scenario.plugins.plugin_file import describe_failure
+from macsim.scenario.plugins.plugin_file import PluginFunction, describe_failure
 from macsim.scenario.plugins.spec import OptionFile, PluginSpec, option_names, validate
 from macsim.scenario.reading.document import Document
 from macsim.scenario.reading.problems import Problem, under
@@ -91,6 +91,20 @@ def reception_entry(keys: dict[str, Any], folder: Path) -> dict[str, Any]:
         model = type(model)
     kind = find_reception(model, folder)
     return {"name": kind, "label": kind.__name__} | options
+
+
+def with_functions(
+    entry: dict[str, Any], kind: type[BaseModel], read: Callable[[str], PluginFunction]
+) -> dict[str, Any]:
+    """The entry with a function for each option that takes one, and names one as in `policy.py:act`."""
+    found = {}
+    for option, attribute in option_names(kind).items():
+        annotation, value = kind.model_fields[attribute].annotation, entry.get(option)
+        takes_one = any(get_origin(member) is Callable for member in _members(annotation))
+        if takes_one and isinstance(value, str) and not match(value, _words(annotation)):
+            with under(option):
+                found[option] = read(value)
+    return entry | found
 
 
 def read_entry(

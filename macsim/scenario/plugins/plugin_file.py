@@ -3,10 +3,11 @@
 import ast
 import builtins
 import linecache
+import secrets
 import sys
 import traceback
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import decode_source
 from pathlib import Path
 from types import ModuleType
@@ -14,7 +15,8 @@ from typing import Any
 
 from macsim.scenario.plugins.fingerprint import digest
 from macsim.scenario.plugins.user_code import is_own
-from macsim.scenario.reading.files import MEGABYTE, read_bytes
+from macsim.scenario.reading.files import MEGABYTE, read_bytes, resolve
+from macsim.scenario.reading.spelling import quoted, unknown
 
 _MAX_BYTES = 10 * MEGABYTE
 
@@ -24,6 +26,8 @@ class PluginFile:
     path: str
     sources: dict[str, bytes]
     """By path: the file itself, and the files beside it that it imports, directly or not."""
+    edition: str = ""
+    """A file is run once for each edition, even if its text is the same."""
 
     @classmethod
     def read(cls, file: Path) -> "PluginFile":
@@ -46,7 +50,7 @@ class PluginFile:
 
     def _run(self, path: str) -> ModuleType:
         # Named after its contents, so that an edited file is run again and namesakes never meet.
-        name = f"macsim_plugin_{digest(path, self.sources)[:16]}"
+        name = f"macsim_plugin_{digest(path, self.sources, self.edition)[:16]}"
         if name not in sys.modules:
             source = self.sources[path]
             code = compile(source, path, "exec", dont_inherit=True)
@@ -70,6 +74,36 @@ class PluginFile:
         if beside in self.sources and not _is_reserved(name):
             return self._run(beside)
         return builtins.__import__(name, *arguments, **keywords)
+
+
+@dataclass(frozen=True)
+class PluginFunction:
+    """A function of a user's file, which can be sent to a worker and called there."""
+
+    file: PluginFile
+    name: str
+
+    @classmethod
+    def read(cls, reference: str, folder: Path) -> "PluginFunction":
+        """The file may load trained weights, which we cannot see change. So each reading is a new edition."""
+        home, colon, name = map(str.strip, reference.rpartition(":"))
+        if not (colon and name.isidentifier()):
+            raise ValueError(f"expected a file and a function, as in policy.py:act, not {quoted(reference)}")
+        file = PluginFile.read(resolve(home.removesuffix(".py") + ".py", folder))
+        found = cls(replace(file, edition=secrets.token_hex(8)), name)
+        known = [key for key, value in vars(found.file.module()).items() if callable(value)]
+        if name not in known:
+            raise ValueError(f"{home}: {unknown('function', name, [key for key in known if key[0] != '_'])}")
+        return found
+
+    def load(self) -> Any:
+        return getattr(self.file.module(), self.name)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.load()(*arguments)
+
+    def __repr__(self) -> str:
+        return f"{Path(self.file.path).name}:{self.name}"
 
 
 def plugin_file_of(cls: type) -> PluginFile | None:

@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import secrets
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
@@ -19,11 +20,13 @@ from macsim.network.radio.reception import Reception
 from macsim.protocols.base import Protocol
 from macsim.scenario.plugins.fingerprint import digest
 from macsim.scenario.plugins.lookup import built_in_name
-from macsim.scenario.plugins.plugin_file import PluginFile, plugin_file_of
+from macsim.scenario.plugins.plugin_file import PluginFile, PluginFunction, plugin_file_of
 from macsim.scenario.plugins.user_code import installed, is_own
 from macsim.scenario.reading.units import Scale
 
 _Recipe = tuple[type[BaseModel] | tuple[PluginFile, str], dict[str, Any]]
+
+_UNPICKLABLE = (TypeError, ValueError, RuntimeError, pickle.PicklingError)
 
 # Unpickling a class where it already lives would rewrite its methods, so each recipe is kept as it was.
 _recipes: dict[bytes, _Recipe] = {}
@@ -53,8 +56,10 @@ class PluginSpec:
     options: dict[str, Any]
     """As JSON values, defaults included."""
     source_file: str | None
-    """The file that a plug-in's traceback frames show; None for a built-in protocol."""
+    """The file that a plug-in's traceback frames show; None if none of the user's code runs."""
     fingerprint: str = field(repr=False)
+    unsendable: str | None = field(repr=False, compare=False)
+    """Why it can run only in this process, if that is so."""
     _recipe: bytes = field(repr=False, compare=False)
     _scale: Scale = field(repr=False, compare=False)
     _files: Mapping[str, OptionFile] = field(repr=False, compare=False)
@@ -72,15 +77,26 @@ class PluginSpec:
         kind = type(protocol)
         plugin = plugin_file_of(kind)
         recipe: _Recipe = ((plugin, kind.__name__) if plugin else kind, written)
-        packed = _pickled(recipe, kind)
+        try:
+            packed, unsendable = _pickled(recipe, kind), None
+        except _UNPICKLABLE as error:
+            packed, unsendable = (
+                secrets.token_bytes(),
+                f"{name} uses something that cannot be sent to a worker ({error})",
+            )
         _recipes[packed] = recipe
         code = (kind.__name__, list(plugin.sources.values())) if plugin else kind
         values = dict(protocol) | {option: file.content for option, file in files.items()}
         return cls(
             name,
             {option: _as_json(protocol, attribute) for option, attribute in option_names(kind).items()},
-            None if built_in_name(kind) else plugin.path if plugin else _source_file(kind),
+            _file_of_function(protocol)
+            if built_in_name(kind)
+            else plugin.path
+            if plugin
+            else _source_file(kind),
             digest(code, values, None if built_in_name(kind) else installed(kind.__module__)),
+            unsendable,
             packed,
             scale,
             files,
@@ -93,7 +109,8 @@ class PluginSpec:
         home, written = _recipes[self._recipe]
         kind = getattr(home[0].module(), home[1]) if isinstance(home, tuple) else home
         paths = {option: file.on_disk() for option, file in self._files.items()}
-        return validate(kind, written, self._scale).model_copy(update=paths)
+        functions = {key: value.load() for key, value in written.items() if isinstance(value, PluginFunction)}
+        return validate(kind, written | functions, self._scale).model_copy(update=paths)
 
 
 def option_names(kind: type[BaseModel]) -> dict[str, str]:
@@ -113,15 +130,12 @@ def _pickled(recipe: _Recipe, kind: type[BaseModel]) -> bytes:
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        with suppress(TypeError, pickle.PicklingError):
+        with suppress(*_UNPICKLABLE):
             return bytes(cloudpickle.dumps(recipe))
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
-    try:
-        return bytes(cloudpickle.dumps(recipe))
-    except (TypeError, pickle.PicklingError) as error:
-        raise ValueError(f"{kind.__name__} uses something that cannot be sent to a worker: {error}") from None
+    return bytes(cloudpickle.dumps(recipe))
 
 
 def _as_json(protocol: BaseModel, option: str) -> Any:
@@ -129,6 +143,16 @@ def _as_json(protocol: BaseModel, option: str) -> Any:
         return protocol.model_dump(mode="json", include={option}, warnings=False).get(option)
     except ValueError:  # a function, say, passed from Python
         return repr(getattr(protocol, option))
+
+
+def _file_of_function(protocol: BaseModel) -> str | None:
+    """That of the function which a built-in protocol is given as an option, if it is given one."""
+    for _, value in protocol:
+        if isinstance(value, PluginFunction):
+            return value.file.path
+        if callable(value):
+            return inspect.getfile(value if inspect.isfunction(value) else type(protocol))
+    return None
 
 
 def _source_file(kind: type[BaseModel]) -> str:

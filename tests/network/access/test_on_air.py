@@ -6,7 +6,7 @@ from macsim import Feedback
 from macsim.network import timing, topology
 from macsim.network.traffic import Poisson, Saturated
 from macsim.protocols.registry import CANCEL_COLLISIONS
-from tests.protocols.test_common_rules import VARIANTS, build
+from tests.protocols.test_common_rules import VARIANTS, build, named
 from tests.simulation import arrive, measure, on_air, scripted, setup, simulate, trace
 
 WIFI = timing.ofdm_phy(6, 1500)
@@ -59,7 +59,7 @@ def test_an_acknowledgement_jams_a_neighbours_receiver():
 
 
 @pytest.mark.parametrize(
-    ("name", "options"), [one for one in VARIANTS if one[0] not in CANCEL_COLLISIONS], ids=str
+    ("name", "options"), [one for one in VARIANTS if one[0] not in CANCEL_COLLISIONS], ids=named
 )
 def test_in_one_clean_cell_only_unslotted_protocols_notice(name, options):
     network = setup(6, 1500, Poisson(0.03), timing=timing.with_channel(WIFI, idle=0.3))

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from macsim.protocols.aloha.lorawan import Lorawan
-from tests.protocols.test_common_rules import VARIANTS, build
+from tests.protocols.test_common_rules import VARIANTS, build, named
 from tests.simulation import arrive, measure, network_of, scripted, trace
 
 LOSS = {"path_loss": {"loss": 100, "at": 1, "exponent": 1}}  # from 14 dBm, -86 at 1 m and -136 at 100 km
@@ -112,7 +112,9 @@ def test_auto_gives_each_terminal_the_lowest_spreading_factor_that_reaches(margi
     assert seconds == pytest.approx([network.radio.lora.seconds_on_air(factor, 20) for factor in expected])
 
 
-@pytest.mark.parametrize("variant", [one for one in VARIANTS if one[0] not in ("dcf", "ieee802154")], ids=str)
+@pytest.mark.parametrize(
+    "variant", [one for one in VARIANTS if one[0] not in ("dcf", "ieee802154")], ids=named
+)
 @settings(max_examples=3)
 @given(st.sampled_from(["collision", "capture"]), st.sampled_from([7, "auto"]), st.integers(0, 99))
 def test_every_protocol_that_needs_no_ack_frame_delivers_over_lora(variant, reception, factor, seed):

@@ -5,7 +5,7 @@ from macsim.errors import RunError
 from macsim.report.contents import plots
 from macsim.report.page.html import page
 from macsim.report.view.cases import StudyView
-from macsim.study.results import open_results
+from macsim.results import open_results
 
 
 class FailsInACrowd(Protocol):

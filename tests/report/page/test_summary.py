@@ -10,9 +10,9 @@ class Counting(Protocol):
 
 
 def test_a_protocols_own_counter_gets_a_column_and_an_empty_metric_none(study):
-    table = summary(study(protocols=["stack", Counting]))
-    stack, counting = table.points[""]
-    assert [column.column for column in table.columns] == [
+    first, second = summary(study(protocols=["stack", Counting]))
+    stack, counting = second.points[""]
+    assert [column.column for column in first.columns + second.columns] == [
         *("throughput", "delay_mean", "delay_little", "delay_p95", "fairness", "fairness_normalized"),
         *("generated", "delivered", "dropped", "pending", "wakings"),
     ]
@@ -20,7 +20,7 @@ def test_a_protocols_own_counter_gets_a_column_and_an_empty_metric_none(study):
 
 
 def test_rows_are_grouped_by_sweep_point(study):
-    table = summary(study(sweep={"traffic.rate": [0.01, 0.02]}))
+    table, _ = summary(study(sweep={"traffic.rate": [0.01, 0.02]}))
     labels = {point: [row.case.label for row in rows] for point, rows in table.points.items()}
     assert labels == {"traffic.rate = 0.01": ["stack", "tdma"], "traffic.rate = 0.02": ["stack", "tdma"]}
 

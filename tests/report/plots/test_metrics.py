@@ -60,7 +60,7 @@ def test_a_plot_keeps_the_unit_in_which_a_sweep_was_written(study):
     sweep = {"traffic.rate": ["500 kbps", "1 Mbps", "2 Mbps"], "phy.payload": [500, 1500]}
     plot = metric_plot(study(phy="802.11a", sweep=sweep), THROUGHPUT)
     for axes in plot.figure.axes:
-        [line] = lines(axes, color=STACK.colour, marker="")
+        [line] = lines(axes, label="stack")
         assert (list(line[:, 0]), axes.get_xlabel()) == ([0.5, 1, 2], "Arrival rate (Mb/s)")
         assert np.isfinite(line).all()
 

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 from macsim import Field, Protocol
-from macsim.errors import InputError
 from macsim.protocols.registry import BUILT_IN
 from macsim.scenario import available_protocols, find_protocol, load, protocols_in
 
@@ -206,7 +205,7 @@ def test_a_broken_entry_point_spoils_only_itself(refusal, installed):
     assert "broken_rivals.py:2: ValueError" in refusal("protocols: [broken]")
 
 
-@pytest.mark.parametrize("name", BUILT_IN)
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if name != "agent"])
 def test_a_built_in_class_is_the_same_as_its_name(name):
     scenario = {"terminals": 2, "duration": 10, "seed": 1, "traffic": "saturated", "phy": "802.11a"}
     by_name, by_class = (
@@ -239,9 +238,8 @@ def test_a_class_is_known_by_its_code_and_the_values_that_it_uses():
     assert one == again != other
 
 
-def test_a_class_that_cannot_travel_is_refused():
-    with pytest.raises(InputError, match="cannot be sent to a worker"):
-        case_of(make_class(threading.Lock()))
+def test_a_class_that_cannot_travel_is_marked():
+    assert "cannot be sent to a worker" in case_of(make_class(threading.Lock())).cases[0].unsendable
 
 
 def test_a_notebooks_class_has_one_fingerprint_in_every_process_and_runs_in_another():

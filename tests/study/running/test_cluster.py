@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import macsim
-from macsim.study import cluster
+from macsim.study.running import cluster
 from tests.study.support import TABLES, TRACES, HeldStudy, contents, python, scenario, wait_until
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")

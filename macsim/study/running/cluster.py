@@ -10,15 +10,17 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import cloudpickle
 
 from macsim.atomic import replacing
 from macsim.errors import InputError, RunError
 from macsim.network.records.result import RunResult
-from macsim.study.run import Failure, Run, installation, is_disk_full, simulate
+from macsim.study.progress import leave_note
+from macsim.study.running.run import Failure, Run, installation, is_disk_full, simulate
+from macsim.study.running.workers import Finished, as_finished
 from macsim.study.store import Store
-from macsim.study.workers import Finished, as_finished
 
 try:
     distributed = import_module("distributed")  # by name, since it has no type annotations to check
@@ -52,6 +54,8 @@ class Cluster:
                 f"cannot reach a Dask scheduler at {address} ({error}). Check the address, which looks like "
                 "tcp://host:8786, and that `dask scheduler` is running there."
             ) from error
+        self._topic, self._notes = f"macsim-{uuid.uuid4().hex}", dict[str, Path]()
+        self._client.subscribe_topic(self._topic, self._leave_note)
         self._executor = self._client.get_executor(pure=False)
         # Dask logs a lost connection with pages of tracebacks, and `simulate` says it in a line.
         self._open = ExitStack()
@@ -63,10 +67,9 @@ class Cluster:
     def simulate(self, todo: deque[Run], store: Store) -> Finished:
         tries: Counter[str] = Counter()
         try:
-            for run, future in as_finished(
-                todo, lambda run: self._submit(run, [*store.traces(run)]), self._threads
-            ):
+            for run, future in as_finished(todo, lambda run: self._submit(run, store), self._threads):
                 tries[run.key] += 1
+                self._notes.pop(run.key, None)
                 if result := self._collect(future, store.traces(run)):
                     yield run, result
                 elif tries[run.key] < _TRIES:
@@ -88,13 +91,20 @@ class Cluster:
     def _threads(self) -> int:
         return sum(self._client.nthreads().values()) or 1
 
-    def _submit(self, run: Run, traced: Sequence[str]) -> Future[_Reply]:
+    def _leave_note(self, event: tuple[float, Any]) -> None:
+        """Workers send their notes as Dask's events."""
+        key, share, text = event[1]
+        if file := self._notes.get(key):
+            leave_note(file, share, text)
+
+    def _submit(self, run: Run, store: Store) -> Future[_Reply]:
+        self._notes[run.key] = store.note(run)
         with warnings.catch_warnings():
             # A run carries its arrival trace on purpose: scattered data would be lost with its worker.
             warnings.filterwarnings("ignore", "Sending large graph")
             # As bytes, so that a plug-in's code is loaded on the worker alone, and not on the scheduler.
             future: Future[_Reply] = self._executor.submit(
-                _simulate, cloudpickle.dumps(run), tuple(traced), installation()
+                _simulate, cloudpickle.dumps(run), tuple(store.traces(run)), installation(), self._topic
             )
         return future
 
@@ -127,12 +137,13 @@ class _WorkerLeft(Exception):
     pass
 
 
-def _simulate(pickled_run: bytes, traced: Sequence[str], wanted: str) -> _Reply:
+def _simulate(pickled_run: bytes, traced: Sequence[str], wanted: str, topic: str) -> _Reply:
     if installation() != wanted:
         raise RunError(f"a worker has {installation()}, and the study needs {wanted}")
     worker = distributed.get_worker()
     traces = {name: Path(worker.local_directory, f"macsim-{uuid.uuid4().hex}") for name in traced}
-    result = simulate(cloudpickle.loads(pickled_run), traces)
+    run = cloudpickle.loads(pickled_run)
+    result = simulate(run, traces, lambda *note: worker.log_event(topic, [run.key, *note]))
     return _Reply(result, worker.address, {name: str(path) for name, path in traces.items() if path.exists()})
 
 

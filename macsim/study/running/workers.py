@@ -8,14 +8,17 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
 from typing import Protocol, TypeVar
 
 import loky
 
 from macsim.errors import RunError
 from macsim.network.records.result import RunResult
-from macsim.study.run import Failure, Run, simulate
+from macsim.study.progress import leave_note
+from macsim.study.running.run import Failure, Run, Tell, simulate
 from macsim.study.store import Store
 
 Finished = Iterator[tuple[Run, RunResult | Failure]]
@@ -45,7 +48,7 @@ class LocalWorkers:
         slots = sum(run.case.setup.duration + run.case.setup.terminals for run in todo)
         while todo and self._better_alone(len(todo), slots):
             run, start = todo.popleft(), time.monotonic()
-            yield run, simulate(run, store.traces(run))
+            yield run, simulate(*_arguments(run, store))
             self._time_alone += time.monotonic() - start
         if todo:
             yield from self._pool_of(min(self._jobs, len(todo))).simulate(todo, store)
@@ -80,7 +83,7 @@ class _Pool:
 
     def simulate(self, todo: deque[Run], store: Store) -> Finished:
         finished = as_finished(
-            todo, lambda run: self._executor.submit(simulate, run, store.traces(run)), lambda: self.size
+            todo, lambda run: self._executor.submit(simulate, *_arguments(run, store)), lambda: self.size
         )
         self._busy = True
         try:
@@ -97,6 +100,10 @@ class _Pool:
         self._executor.shutdown(kill_workers=self._busy)
         for end in self._lifeline:
             end.close()
+
+
+def _arguments(run: Run, store: Store) -> tuple[Run, dict[str, Path], Tell]:
+    return run, store.traces(run), partial(leave_note, store.note(run))
 
 
 def as_finished(

@@ -3,7 +3,7 @@
 import csv
 import errno
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -17,14 +17,18 @@ from macsim.network.records.traces import Sink
 from macsim.network.world import World
 from macsim.scenario import Case
 from macsim.scenario.plugins import user_code
-from macsim.study.blame import Place, ProtocolCode
+from macsim.study.progress import in_words
+from macsim.study.running.blame import Place, ProtocolCode
+from macsim.study.running.watchdog import Stalled, Watchdog
 from macsim.study.verdict import mark_overload
-from macsim.study.watchdog import Stalled, Watchdog
 from macsim.version import __version__
 
 FIRST_PILOT = 10**9
 """Pilot runs are numbered from here, so that they share no random numbers with measured ones."""
 _GUARDED_PACKETS = 200  # of a plug-in's run
+
+Tell = Callable[[float, str], object]
+"""Is given the share of a run that is over, and its simulated time in words."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def installation() -> str:
     """What this copy of macsim brings to every result: its version, its engine and its shipped policies."""
     digest = hashlib.sha256()
     for package in ("network", "protocols", "policy"):  # a checkout changes without a new version
-        for module in sorted(Path(__file__).parents[1].joinpath(package).rglob("*.py")):
+        for module in sorted(Path(__file__).parents[2].joinpath(package).rglob("*.py")):
             digest.update(module.read_text(encoding="utf-8").encode())
     for policy in sorted(POLICIES.rglob("*")):
         if policy.is_file():
@@ -82,15 +86,18 @@ def installation() -> str:
     return f"macsim {__version__} (build {digest.hexdigest()[:16]})"
 
 
-def simulate(run: Run, traces: Mapping[str, Path], stride: int = 1) -> RunResult | Failure:
+def simulate(
+    run: Run, traces: Mapping[str, Path], tell: Tell | None = None, stride: int = 1
+) -> RunResult | Failure:
     """Simulate a run, and write the rows of each of `traces` to its file, which appears only on success.
 
+    `tell` hears how far a run is that lasts.
     The protocol has stalled if it cannot move the clock by `stride` ticks in the watchdog's patience.
     """
     try:
         with ExitStack() as files:
             sinks = {name: files.enter_context(_sink(path)) for name, path in traces.items()}
-            return _watched(run, sinks, stride)
+            return _watched(run, sinks, tell, stride)
     except _Failed as failed:
         return failed.failure
 
@@ -106,16 +113,16 @@ def _sink(path: Path) -> Iterator[Sink]:
         yield csv.writer(file, lineterminator="\n").writerows
 
 
-def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
+def _watched(run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int) -> RunResult:
     plugins = run.case.plugins
     try:
         setup, protocols = run.case.build(run.replication)
     except Exception as error:  # they were built once already, so this worker lacks something
         names = " or ".join(dict.fromkeys(spec.name for spec in plugins or [run.case.protocol]))
-        raise _Failed(Failure(f"a worker could not load {names}: {_in_words(error)}")) from error
+        raise _Failed(Failure(f"a worker could not load {names}: {_as_one_line(error)}")) from error
     code = ProtocolCode(protocols, [spec.source_file for spec in plugins])
     world = World(setup, protocols, guarded=_GUARDED_PACKETS if plugins else 0, **sinks)
-    watchdog = Watchdog(world, code, stride)
+    watchdog = Watchdog(world, code, stride, lambda: tell and tell(*_how_far(run, world)))
     try:
         with watchdog:
             result = world.run()
@@ -127,14 +134,24 @@ def _watched(run: Run, sinks: Mapping[str, Sink], stride: int) -> RunResult:
             cause = f"time does not pass (at slot {slot}). Each turn of a loop must yield a send or a wait"
             raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True)) from error
         place = code.place_in(walk_tb(error.__traceback__)) or code.start
-        raise _Failed(Failure(f"{_in_words(error)} (at slot {slot})", place)) from error
+        raise _Failed(Failure(f"{_as_one_line(error)} (at slot {slot})", place)) from error
     mark_overload(result, setup)
     if setup.overtime:
         result.metrics["warmup_slots"] = setup.warmup
     return replace(result, user_files=dict(user_code.loaded)) if plugins else result
 
 
-def _in_words(error: BaseException) -> str:
+def _how_far(run: Run, world: World) -> tuple[float, str]:
+    setup = world.setup
+    slots, seconds = min(world.env.now / setup.timing.slot, setup.duration), setup.timing.slot_seconds
+    if seconds and setup.duration * seconds >= 10:
+        time = f"{in_words(slots * seconds)} of {in_words(setup.duration * seconds)}"
+    else:
+        time = f"slot {slots:,.0f} of {setup.duration:,.0f}"
+    return slots / setup.duration, f"{run.case.label} is at {time}"
+
+
+def _as_one_line(error: BaseException) -> str:
     """An exception in one line, with SimPy's two complaints about a process put in a protocol's terms."""
     text = str(error)
     _, invalid, value = text.partition("Invalid yield value ")

@@ -1,4 +1,5 @@
 import os
+import queue
 import signal
 
 import pytest
@@ -100,3 +101,17 @@ def test_a_study_cut_short_leaves_no_workers_and_resumes_to_the_same_tables(tmp_
     macsim.run(study.file, out=tmp_path / "unbroken", report=False)
     assert contents(out, TABLES + TRACES) == contents(tmp_path / "unbroken", TABLES + TRACES)
     assert not list(out.rglob("*.part"))
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_class_that_cannot_be_sent_to_a_worker_runs_here(jobs, tmp_path, caplog):
+    seen = queue.Queue()
+
+    class Telling(macsim.Protocol):
+        def run(self, terminal):
+            seen.put((yield terminal.next_packet()))
+
+    keys = {"terminals": 2, "duration": 10**6, "traffic": "batch", "replications": 2, "protocols": [Telling]}
+    macsim.run(keys, out=tmp_path, jobs=jobs, report=False)
+    assert seen.qsize() == 4
+    assert ("all runs are done in this process" in caplog.text) == (jobs > 1)

@@ -4,7 +4,7 @@ import pytest
 
 import macsim
 from macsim.scenario import load
-from macsim.study.run import Run, simulate
+from macsim.study.running.run import Run, simulate
 from tests.study.support import ALOHA, FIRST_LINE, scenario, write_plugin
 
 HOLD_ONE = "packet = yield terminal.next_packet()"

@@ -5,8 +5,8 @@ import pytest
 import macsim
 from macsim.network.records.result import RunResult
 from macsim.scenario import load
-from macsim.study import watchdog
-from macsim.study.run import Run, simulate
+from macsim.study.running import watchdog
+from macsim.study.running.run import Run, simulate
 from tests.study.support import ALOHA, FIRST_LINE, scenario, write_plugin
 
 SPIN = "while True: pass"

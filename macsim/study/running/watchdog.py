@@ -9,20 +9,21 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
-from itertools import takewhile
+from itertools import count, takewhile
 from traceback import walk_stack
 
 from simpy import Event
 
 from macsim.network.clock import FIRST, Alarm
 from macsim.network.world import World
-from macsim.study.blame import Place, ProtocolCode
+from macsim.study.running.blame import Place, ProtocolCode
 
 PATIENCE = 10.0
 """The seconds of CPU that a protocol may spend while the clock stands still."""
 
 _PATIENCE_PER_TERMINAL = 100e-6  # all of them may have work to do at one tick
 _LOOK_EVERY = 0.05  # seconds
+_LOOKS_PER_NOTE = 10
 
 
 class Stalled(BaseException):
@@ -32,7 +33,9 @@ class Stalled(BaseException):
 class Watchdog:
     """Watches the thread that enters it, and raises `Stalled` there unless the clock moves `stride` ticks."""
 
-    def __init__(self, world: World, code: ProtocolCode, stride: int) -> None:
+    def __init__(self, world: World, code: ProtocolCode, stride: int, tell: Callable[[], object]) -> None:
+        """`tell` is called about twice a second."""
+        self._tell = tell
         self.stalled_at: Place | None = None
         self._world = world
         self._code = code
@@ -52,7 +55,11 @@ class Watchdog:
     def _watch(self, thread: int, cpu: Callable[[], float]) -> None:
         # CPU time, so that a loaded machine is not taken for a stall; and only that spent in the protocol.
         tick, spent, last = 0, 0.0, cpu()
-        while not self._over.wait(_LOOK_EVERY):
+        for look in count(1):
+            if self._over.wait(_LOOK_EVERY):
+                return
+            if look % _LOOKS_PER_NOTE == 0:
+                self._tell()
             before, last = last, cpu()
             if self._world.env.now >= tick + self._stride and not self.stalled_at:
                 tick, spent = self._world.env.now, 0.0

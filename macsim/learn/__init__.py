@@ -1,0 +1,47 @@
+"""Learning environments. Gymnasium and PettingZoo are imported only when one is asked for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from macsim.learn.episodes import Episodes, Reward
+from macsim.scenario.loading import Overrides, Source
+
+if TYPE_CHECKING:
+    from macsim.learn.parallel import ParallelEnv
+    from macsim.learn.single import GymEnv
+
+
+def gym_env(
+    scenario: Source, *, overrides: Overrides | None = None, reward: Reward | None = None
+) -> "GymEnv":
+    """A Gymnasium environment for the one terminal of a scenario whose protocol is `agent`.
+
+    A step is one packet-long slot. Action 0 waits, and c sends on channel c - 1.
+
+    Args:
+        scenario: a YAML file, the name of a bundled scenario, or a dict with a scenario's keys.
+        overrides: values that replace the scenario's, such as `{"duration": 500}`.
+        reward: a function of a `macsim.Step`. By default, the packets that the whole network delivered.
+    """
+    with _needing_the_extra("gym_env"):
+        from macsim.learn.single import GymEnv
+    return GymEnv(Episodes(scenario, overrides or (), reward))
+
+
+def parallel_env(
+    scenario: Source, *, overrides: Overrides | None = None, reward: Reward | None = None
+) -> "ParallelEnv":
+    """Like `gym_env`, but a PettingZoo environment for all terminals whose protocol is `agent`."""
+    with _needing_the_extra("parallel_env"):
+        from macsim.learn.parallel import ParallelEnv
+    return ParallelEnv(Episodes(scenario, overrides or (), reward))
+
+
+@contextmanager
+def _needing_the_extra(function: str) -> Iterator[None]:
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        cure = 'install macsim with its extra `learn`, as in pip install "macsim[learn]"'
+        raise ImportError(f"macsim.{function} needs {error.name}: {cure}.") from None

@@ -1,0 +1,1 @@
+"""Doing single runs, here or on workers, and watching over them."""

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint validate paper showdown policies
+.PHONY: demo test lint validate lowest paper showdown policies
 
 demo: $(VENV)/installed
 	$(BIN)/macsim run quickstart
@@ -19,6 +19,15 @@ validate: $(VENV)/installed-dev
 	$(BIN)/python -m tests.validation.checks
 	$(BIN)/python -m tests.validation.intervals
 	$(BIN)/python -m tests.validation.mutations
+
+# The oldest versions that pyproject.toml allows, in a scratch environment.
+lowest:
+	rm -rf build/lowest && $(PYTHON) -m venv build/lowest
+	sed -n '/^dependencies/,/^learn/p' pyproject.toml | grep -o '"[a-z0-9-]*>=[0-9.]*' | tr -d '"' | sed 's/>=/==/' > build/lowest/pins
+	build/lowest/bin/pip install --quiet --constraint build/lowest/pins ".[learn]" pytest hypothesis
+	build/lowest/bin/macsim run quickstart --out build/lowest/quickstart
+	build/lowest/bin/macsim run 2>&1 | grep "Missing argument"
+	build/lowest/bin/pytest -q tests/cli tests/learn tests/report tests/scenario/arrivals
 
 paper: $(VENV)/installed
 	$(BIN)/python results/paper/simulations.py

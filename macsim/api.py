@@ -13,6 +13,7 @@ from macsim.results import Results, open_results
 from macsim.scenario import Scenario, find_protocol, load
 from macsim.scenario.loading import Overrides, Source
 from macsim.scenario.plugins import user_code
+from macsim.study import forecast
 from macsim.study.folder import Folder, default_folder, drawn_seed
 from macsim.study.manifest import RESOLVED_SCENARIO, manifest, resolved_scenario
 from macsim.study.notices import notices
@@ -92,22 +93,26 @@ def run_study(
         closing(_workers(jobs, scheduler, scenario)) as workers,
         folder.claimed([*table_names(scenario), *_NOTES]),
     ):
-        for notice in scenario.notices:
+        for notice in (*scenario.notices, *forecast.warnings(scenario)):
             _log.warning(notice)
         if scenario.seed_was_drawn:
             folder.remember_seed(scenario.seed)
             _log.warning("The scenario has no seed, so this study uses the drawn seed %d.", scenario.seed)
         study = Study(scenario, Store(folder.runs, sorted(scenario.trace)))
         study.complete(workers, progress)
-        _write_tables(study, folder)
-        results = open_results(folder.path)
+        _prepare_tables(study, folder)
+        results = open_results(folder.stage)
         for notice in notices(results.manifest["cases"]):
             _log.warning(notice)
         for name in scenario.metrics:
             if study.cases and name not in results.summary:
                 _log.warning("No run recorded the metric %r. Check its spelling in `metrics`.", name)
-        if report and study.cases:
-            _write_report(results, folder)
+        try:
+            if report and study.cases:
+                _prepare_report(results, folder)
+        finally:  # the tables are worth having even if the drawing fails
+            _publish(results, folder)
+    results.folder = folder.path.absolute()
     return Completion(results, study.reused, study.failures())
 
 
@@ -122,7 +127,9 @@ def redraw(path: PathLike) -> Path:
     if not read_manifest(folder.path)["cases"]:
         raise InputError(f"{folder.path} has nothing to draw: all its runs failed.")
     with folder.claimed([REPORT]):
-        _write_report(open_results(folder.path), folder)
+        results = open_results(folder.path)
+        _prepare_report(results, folder)
+        _publish(results, folder)
     return folder.path / REPORT
 
 
@@ -150,23 +157,20 @@ def _workers(jobs: int | None, scheduler: str | None, scenario: Scenario) -> Wor
     return Cluster(scheduler)
 
 
-def _write_tables(study: Study, folder: Folder) -> None:
-    # The manifest goes first and comes back last, so a mix of old and new tables never passes for a study.
-    folder.remove_outdated(keep=table_names(study.scenario))
+def _prepare_tables(study: Study, folder: Folder) -> None:
     tables = Tables(study)
-    notes = {
-        RESOLVED_SCENARIO: resolved_scenario(study.scenario),
-        MANIFEST: manifest(study, tables.built_in_headings),
-    }
-    for name, chunks in (*tables, *((name, [note]) for name, note in notes.items())):
-        if not folder.write(name, chunks):
-            raise RunError(f"{folder.path / name} changed during the study. Move it away, and run again.")
+    digests = {name: folder.prepare(name, chunks) for name, chunks in tables}
+    folder.prepare(RESOLVED_SCENARIO, [resolved_scenario(study.scenario)])
+    folder.prepare(MANIFEST, [manifest(study, tables.built_in_headings, digests)])
 
 
-def _write_report(results: Results, folder: Folder) -> None:
+def _prepare_report(results: Results, folder: Folder) -> None:
     from macsim.report import render  # matplotlib is slow to import
 
-    written = {name: folder.write(name, [contents]) for name, contents in render(results)}
-    folder.remove_outdated(keep=[*tables_of(results.manifest), *_NOTES, *written])
-    if skipped := [name for name, done in written.items() if not done]:
-        _log.warning("Not written, since files that are not macsim's are in the way: %s.", ", ".join(skipped))
+    for name, contents in render(results):
+        folder.prepare(name, [contents])
+
+
+def _publish(results: Results, folder: Folder) -> None:
+    if blocked := folder.publish(needed=[*tables_of(results.manifest), *_NOTES]):
+        _log.warning("Not written, since files that are not macsim's are in the way: %s.", ", ".join(blocked))

@@ -18,7 +18,7 @@ phy:
   sifs: 28 us
   difs: 128 us
   backoff_slot: 50 us
-  reply_timeout: 0 us
+  reply_timeout: 0 us    # as in his model, a sender knows of a collision at once
 traffic: {model: saturated}
 protocols:
   - {name: dcf, label: basic, cw_min: 31, cw_max: 255, retry_limit: null}

@@ -11,6 +11,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 
 from macsim.scenario import bundled_scenarios, load
+from tests.study.support import not_on_windows
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,6 +29,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
+@not_on_windows
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page) and page != NOTEBOOK], ids=lambda page: page.name
 )

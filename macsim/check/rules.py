@@ -3,7 +3,7 @@
 import linecache
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from macsim.check.lint import unyielded_wait
 from macsim.errors import InputError
 from macsim.network.faults import Faults
 from macsim.network.records.result import RunResult
+from macsim.network.traffic import Poisson
 from macsim.protocols.base import Protocol
 from macsim.scenario import Case, load
 from macsim.study.running.blame import Place, ProtocolCode
@@ -32,20 +33,25 @@ class Verdict:
     """How many packets got through, since most rules set no bar."""
 
 
-def check(protocol: type[Protocol]) -> Iterator[Verdict]:
-    """Try the rules in turn, as far as the first that is broken."""
-    refusals = []
-    for rule, (network, judge) in _RULES.items():
+def check(protocol: type[Protocol], options: Sequence[str] = ()) -> Iterator[Verdict]:
+    """Try the rules in turn, as far as the first that is broken. `options` are as in "window=8"."""
+    cases = {rule: _case(protocol, options, network) for rule, (network, _) in _RULES.items()}
+    refusals = [case for case in cases.values() if isinstance(case, str)]
+    if len(refusals) == len(cases):
+        raise InputError(
+            f"{protocol.__name__} cannot be checked: {refusals[0]}. Give an option with --set NAME=VALUE."
+        )
+    for rule, (_, judge) in _RULES.items():
+        case = cases[rule]
         if judge is _independence and protocol.led_by_receiver:
-            yield Verdict(rule, refusal="what its receiver announces is taken on trust")
+            case = "what its receiver announces is taken on trust"
+        if isinstance(case, str):
+            yield Verdict(rule, refusal=case)
             continue
-        try:
-            run = Run(_case(protocol, network), 0)
-        except InputError as error:
-            refusals.append(str(error))
-            yield Verdict(rule, refusal=str(error))
-            continue
+        run = Run(case, 0)
         result = _missing_yield(run) or _simulate(run)
+        if judge is _delivery:
+            run, result = _with_time_enough(run, result)
         if isinstance(result, Failure):
             yield Verdict(rule, result)
             return
@@ -54,16 +60,34 @@ def check(protocol: type[Protocol]) -> Iterator[Verdict]:
         yield Verdict(rule, failure, tally=f"{delivered} of {generated} packets delivered")
         if failure:
             return
-    if len(refusals) >= len(_RULES) - protocol.led_by_receiver:
-        raise InputError(f"{protocol.__name__} cannot be checked with its default options: {refusals[0]}")
 
 
-def _case(protocol: type[Protocol], network: dict[str, Any]) -> Case:
-    scenario = {"terminals": 5, "duration": 3000, "seed": 1, "protocols": [protocol], **network}
+def _case(protocol: type[Protocol], options: Sequence[str], network: dict[str, Any]) -> Case | str:
+    """Or why the protocol declines this network."""
+    entry = {"name": protocol, "label": protocol.__name__}
+    scenario = {"terminals": 5, "duration": 3000, "seed": 1, "protocols": [entry], **network}
+    overrides = [f"{protocol.__name__}.{option}" for option in options]
     try:
-        return load(scenario).cases[0]
+        return load(scenario, overrides).cases[0]
     except InputError:  # perhaps it needs a physical layer's timings
-        return load(scenario | {"phy": {"standard": "802.11a", "data_rate": "54 Mbps"}}).cases[0]
+        try:
+            return load(scenario | {"phy": {"standard": "802.11a", "data_rate": "54 Mbps"}}, overrides).cases[
+                0
+            ]
+        except InputError as error:
+            return str(error).removeprefix("scenario: ").rstrip(".")
+
+
+def _with_time_enough(run: Run, result: RunResult | Failure) -> tuple[Run, RunResult | Failure]:
+    """A protocol with long frames is only slow, so it gets as many packets again over a longer time."""
+    for _ in range(2):
+        if isinstance(result, Failure) or not _delivery(run, result):
+            break
+        setup, [group] = run.case.setup, run.case.setup.groups
+        calmer = replace(group, traffic=Poisson((group.traffic.steady_rate(group.terminals) or 0) / 10))
+        run = Run(replace(run.case, setup=replace(setup, duration=10 * setup.duration, groups=(calmer,))), 0)
+        result = _simulate(run)
+    return run, result
 
 
 def _simulate(run: Run) -> RunResult | Failure:

@@ -64,6 +64,10 @@ def check(
     file: Annotated[
         str, typer.Argument(metavar="FILE.py", help="A plug-in, or FILE.py:Class for one class.")
     ],
+    options: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="OPTION=VALUE", help="Set an option. May be repeated."),
+    ] = None,
 ) -> None:
     """Test a protocol against the rules that all must keep."""
     from macsim.check import rules
@@ -75,7 +79,7 @@ def check(
     failures = []
     for protocol in found:
         typer.echo(protocol.__name__)
-        for verdict in rules.check(protocol):
+        for verdict in rules.check(protocol, options or ()):
             mark = "FAILED" if verdict.failure else "skipped" if verdict.refusal else "ok"
             note = verdict.refusal or verdict.tally
             typer.echo(printable(f"  {mark:<8}{verdict.rule}{f' ({note})' if note else ''}"))

@@ -37,13 +37,14 @@ def run(
     from macsim.displays import log_lines
     from macsim.study.progress import Status
 
+    is_terminal = sys.stderr.isatty()  # before the bar takes the stream over
     with progress_bar("Starting", estimates=False) as show:
 
         def on_the_bar(status: Status) -> None:
             stage = "Running" if status.over < status.planned else "Writing results"
             show(stage, status.over + status.under_way, status.planned, status.detail)
 
-        progress = on_the_bar if sys.stderr.isatty() else log_lines()
+        progress = on_the_bar if is_terminal else log_lines()
         try:
             completion = run_study(scenario, out, overrides or (), jobs, scheduler, not no_report, progress)
         except (KeyboardInterrupt, OSError) as error:

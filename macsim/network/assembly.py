@@ -95,6 +95,7 @@ class Network:
                 backlog = Backlog()
                 for receiver in receivers:
                     receiver.backlog = backlog
+        self._backlogs = list({id(one.backlog): one.backlog for row in by_channel for one in row}.values())
         self._homes: dict[tuple[int, int, int], _Home] = {}  # by group, receiver and channel
         for protocol in {id(protocol): protocol for protocol in protocols}.values():
             self._add_cells(protocol)
@@ -102,8 +103,7 @@ class Network:
     @property
     def backlog(self) -> int:
         """The packets that have entered a queue, and that the network has not taken out."""
-        backlogs = {id(one.backlog): one.backlog for receivers in self._by_receiver for one in receivers}
-        return sum(backlog.packets for backlog in backlogs.values())
+        return sum(backlog.packets for backlog in self._backlogs)
 
     def start(self) -> None:
         """Start the cells, and the terminals that cannot wait for their first packet."""

@@ -30,12 +30,14 @@ Process = Generator[Event, Any, None]
 class Clock(simpy.Environment):
     """SimPy's environment, with time in whole ticks."""
 
-    __slots__ = ("now",)  # a plain attribute, since SimPy's property costs a call
+    __slots__ = ("now", "ready")  # `now` is a plain attribute, since SimPy's property costs a call
     now: int
 
     def __init__(self) -> None:
         super().__init__()
         self.now = 0
+        self.ready = Ready(self)
+        """What a wait gives that is over already."""
 
     def schedule(self, event: Event, priority: EventPriority = WAIT, delay: float = 0) -> None:
         heappush(self._queue, (self.now + delay, priority, next(self._eid), event))
@@ -114,12 +116,9 @@ class Alarm(Event):
 class Ready(Event):
     """An event that has already happened: a process that yields it goes on without being queued."""
 
-    def __init__(self, value: object = None) -> None:
-        self.callbacks = None  # type: ignore[assignment]
+    def __init__(self, env: Clock, value: object = None) -> None:
+        self.env, self.callbacks = env, None  # type: ignore[assignment]
         self._ok, self._value = True, value
-
-
-NOW = Ready()
 
 
 class LeanProcess(simpy.Process):

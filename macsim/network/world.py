@@ -62,7 +62,8 @@ class World:
     @property
     def backlog(self) -> int:
         """The packets that wait in all queues."""
-        return self._network.backlog if hasattr(self, "_network") else 0
+        network = getattr(self, "_network", None)  # another thread may ask as the run ends
+        return network.backlog if network else 0
 
     def _end_warmup(self, start: int) -> None:
         self._advance(start + 1)

@@ -1,6 +1,6 @@
 """The base class of every protocol."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo
 
@@ -18,6 +18,19 @@ def _to_slots(value: Any, info: ValidationInfo) -> Any:
 
 Slots = Annotated[float, BeforeValidator(_to_slots)]
 """The type of an option that is a length in slots, which a scenario may also give as a time."""
+
+
+def timed_defaults(kind: type[BaseModel]) -> dict[str, str]:
+    """The `Slots` options whose default is a text, such as "128 us". pydantic leaves defaults as they are."""
+
+    def is_slots(part: Any) -> bool:
+        return getattr(part, "func", None) is _to_slots or any(map(is_slots, get_args(part)))
+
+    return {
+        option.alias or name: option.default
+        for name, option in kind.model_fields.items()
+        if isinstance(option.default, str) and any(map(is_slots, [option.annotation, *option.metadata]))
+    }
 
 
 class Protocol(BaseModel):

@@ -1,6 +1,6 @@
 """Cases: each protocol of a scenario at one sweep point."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
@@ -11,6 +11,7 @@ from macsim.network.topology import Position
 from macsim.protocols.agent import Agent
 from macsim.protocols.base import Protocol
 from macsim.scenario import edits
+from macsim.scenario.arrivals.columns import TraceKeys
 from macsim.scenario.arrivals.trace import ArrivalTrace, read_trace
 from macsim.scenario.keys import protocols
 from macsim.scenario.keys.positions import read_positions
@@ -77,13 +78,12 @@ class Case:
 class CaseReader:
     """Reads each file that a scenario names once, however many sweep points use it."""
 
-    def __init__(self, folder: Path, for_learning: bool) -> None:
+    def __init__(self, folder: Path, notify: Callable[[str], None], for_learning: bool) -> None:
         """`for_learning` allows agents that have no policy."""
         self._for_learning = for_learning
         self._function = cache(partial(PluginFunction.read, folder=folder))
-        self.notices: list[str] = []
         self._folder = folder
-        self._files = Files(cache(self._read_trace), cache(self._read_positions), self.notices.append)
+        self._files = Files(cache(self._read_trace), cache(self._read_positions), notify)
         self._option_file = cache(self._read_option_file)
         self._kinds: dict[object, type[Protocol]] = {}
 
@@ -144,8 +144,8 @@ class CaseReader:
                 )
         return specs
 
-    def _read_trace(self, name: str, columns: tuple[str | None, ...], slot_seconds: float) -> ArrivalTrace:
-        return read_trace(resolve(name, self._folder), columns[0], columns[1], slot_seconds, columns[2])
+    def _read_trace(self, name: str, keys: TraceKeys, slot_seconds: float) -> ArrivalTrace:
+        return read_trace(resolve(name, self._folder), keys, slot_seconds)
 
     def _read_positions(self, name: str) -> tuple[Position, ...]:
         return read_positions(resolve(name, self._folder))

@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -66,11 +66,12 @@ def load(
     A scenario without a seed gets `fallback_seed`, or else a random one.
     With `for_learning`, an agent needs no policy.
     """
-    document, default_name, folder = _open(source)
-    reader = CaseReader(folder, for_learning)
+    notices: list[str] = []
+    document, default_name, folder = _open(source, notices.append)
+    reader = CaseReader(folder, notices.append, for_learning)
     with document.blamed():
         refuse_unknown("key", document.data, ScenarioKeys.model_fields)
-    document = edits.overridden(document, overrides, reader.notices.append)
+    document = edits.overridden(document, overrides, notices.append)
     with document.blamed():
         protocols.refuse_shared_labels(document)
         axes = edits.axes(document)
@@ -109,12 +110,12 @@ def load(
         metrics=tuple(dict.fromkeys(study.metrics)),
         swept=tuple(axis.key for axis in axes),
         cases=tuple(cases),
-        notices=tuple(dict.fromkeys(reader.notices)),
+        notices=tuple(dict.fromkeys(notices)),
         resolved_yaml=resolved_yaml(document.data | {"name": name}, defaults or {}, axes),
     )
 
 
-def _open(source: Source) -> tuple[Document, str, Path]:
+def _open(source: Source, notify: Callable[[str], None]) -> tuple[Document, str, Path]:
     """The document, its default name, and the folder that its paths start from."""
     if isinstance(source, Mapping):
         return from_python(source, "scenario"), "scenario", Path()
@@ -128,7 +129,7 @@ def _open(source: Source) -> tuple[Document, str, Path]:
                 file = names[name]
             elif not file.exists():
                 raise ValueError(f"no such file, and {unknown('bundled scenario', str(source), names)}")
-        text = read_text(file, MEGABYTE)
+        text = read_text(file, MEGABYTE, notify)
     except (ValueError, OSError) as error:
         raise InputError(str(error)) from None
     document = yaml_text.parse(text, lambda line: f"{file}:{line}")

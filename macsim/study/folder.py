@@ -1,19 +1,22 @@
 """A result folder as its one writer sees it. The user's own files in it are never touched."""
 
-import hashlib
+import logging
+import os
 import re
+import shutil
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from macsim.atomic import replacing
+from macsim.atomic import replace, replacing
 from macsim.errors import InputError, RunError
-from macsim.study.results import find_manifest
+from macsim.study.digests import HIDDEN, digest, has_digest, ledger_of, read_ledger
+from macsim.study.results import MANIFEST, find_manifest
 from macsim.study.running.run import is_disk_full
 
-_HIDDEN = ".macsim"
+_log = logging.getLogger(__name__)
 
 
 def default_folder(name: str) -> Path:
@@ -24,20 +27,22 @@ def default_folder(name: str) -> Path:
 def drawn_seed(path: Path) -> int | None:
     """The seed that was drawn for a seedless study in this folder."""
     try:
-        return int((path / _HIDDEN / "seed").read_bytes())
+        return int((path / HIDDEN / "seed").read_bytes())
     except (OSError, ValueError):
         return None
 
 
 class Folder:
-    """Writes files atomically, and knows them again by a ledger of their names and digests."""
+    """Replaces all of a study's files or none, and knows them again by a ledger of names and digests."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._hidden = path / _HIDDEN
+        self._hidden = path / HIDDEN
         self.runs = self._hidden / "runs"
         """Where finished runs are kept."""
-        self._ledger = self._hidden / "written"
+        self.stage = self._hidden / "new"
+        """Where files wait until all are written."""
+        self._backups, self._staged = self._hidden / "old", dict[str, str]()
 
     @contextmanager
     def claimed(self, names: Collection[str]) -> Iterator[None]:
@@ -63,33 +68,87 @@ class Folder:
                 unfinished.unlink(missing_ok=True)
             # Where results are committed, the ledger must go with them, and the runs need not.
             (self._hidden / ".gitignore").write_bytes(b"/*\n!/written\n")
-            yield
+            self._clear_stage()
+            try:
+                yield
+            finally:
+                self._clear_stage()
 
     def remember_seed(self, seed: int) -> None:
         with replacing(self._hidden / "seed") as scratch:
             scratch.write_bytes(b"%d\n" % seed)
 
-    def write(self, name: str, chunks: Iterable[bytes]) -> bool:
-        """Write a file, unless one of the user's is in the way. Gives whether it was written."""
-        staged, target = self._hidden / "staged", self.path / name
-        with replacing(staged) as scratch, scratch.open("wb") as file:
+    def prepare(self, name: str, chunks: Iterable[bytes]) -> str:
+        """Write a file to the stage, and give its digest."""
+        (self.stage / name).parent.mkdir(parents=True, exist_ok=True)
+        with replacing(self.stage / name) as scratch, scratch.open("wb") as file:
             file.writelines(chunks)
-        if self._is_foreign(name):
-            staged.unlink()
-            return False
-        # The ledger learns of the file first, so that a kill leaves none that we would not know again.
-        self._record(self._entries() | {(_digest(staged), name)})
-        target.parent.mkdir(exist_ok=True)
-        staged.replace(target)
-        return True
+        self._staged[name] = digest(self.stage / name)
+        return self._staged[name]
 
-    def remove_outdated(self, keep: Collection[str] = ()) -> None:
-        """Remove the files that we wrote, apart from those named in `keep`."""
-        entries = self._entries()
-        for name in {name for _, name in entries}.difference(keep):
+    def publish(self, needed: Collection[str]) -> list[str]:
+        """Put the staged files in place, and remove our others unless they are `needed`.
+
+        Gives the names that were left out, since the user's own files are in the way.
+        """
+        blocked = [name for name in self._staged if self._is_foreign(name)]
+        for name in set(blocked).intersection(needed):
+            raise RunError(f"{self.path / name} changed during the study. Move it away, and run again.")
+        new, old = (
+            {(own, name) for name, own in self._staged.items() if name not in blocked},
+            read_ledger(self.path),
+        )
+        self._record(old | new)  # first, so that a kill leaves no file that we would not know again
+        # The manifest has the tables' digests. It goes first, so that no mix passes for a study.
+        names = sorted((name for _, name in new), key=lambda name: (name != MANIFEST, name))
+        self._replace_all(names)
+        kept = {
+            (own, name)
+            for own, name in old
+            if name not in names and (name in needed or not self._remove(name))
+        }
+        self._record(new | kept)
+        self._clear_stage()
+        return blocked
+
+    def _replace_all(self, names: Iterable[str]) -> None:
+        replaced = []
+        try:
+            for name in names:
+                target, backup = self.path / name, self._backups / name
+                for file in (target, backup):
+                    file.parent.mkdir(parents=True, exist_ok=True)
+                if target.exists():
+                    _link_or_copy(target, backup)
+                replace(self.stage / name, target)
+                replaced.append(name)
+        except (OSError, KeyboardInterrupt) as error:
+            for done in reversed(replaced):
+                if (self._backups / done).exists():
+                    replace(self._backups / done, self.path / done)
+                else:
+                    (self.path / done).unlink()
+            if not isinstance(error, PermissionError):
+                raise
+            raise RunError(
+                f"cannot replace {target}: {error.strerror or error}. If a program has it open, close it "
+                "and run again. The old results are whole, and the finished runs are kept."
+            ) from error
+
+    def _remove(self, name: str) -> bool:
+        """Gives whether the file is no longer ours."""
+        try:
             if not self._is_foreign(name):
                 (self.path / name).unlink(missing_ok=True)
-        self._record({(digest, name) for digest, name in entries if name in keep})
+        except PermissionError:
+            _log.warning("%s is from an earlier study, and could not be removed.", self.path / name)
+            return False
+        return True
+
+    def _clear_stage(self) -> None:
+        self._staged = {}
+        for folder in (self.stage, self._backups):
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _refuse_foreign(self, names: Iterable[str]) -> None:
         if foreign := [name for name in names if self._is_foreign(name)]:
@@ -103,17 +162,16 @@ class Folder:
         target = self.path.resolve() / name
         if target.resolve() != target or ("/" in name and target.parent.is_file()):
             return True
-        return target.exists() and not (target.is_file() and (_digest(target), name) in self._entries())
-
-    def _entries(self) -> set[tuple[str, str]]:
-        text = self._ledger.read_text("utf-8", "replace") if self._ledger.exists() else ""
-        return set(re.findall(r"^(\w{64}) ([^/].*)$", text, re.MULTILINE))
+        known = [own for own, listed in read_ledger(self.path) if listed == name]
+        return target.exists() and not (target.is_file() and has_digest(target, known))
 
     def _record(self, entries: set[tuple[str, str]]) -> None:
-        with replacing(self._ledger) as scratch:
-            scratch.write_text("".join(f"{digest} {name}\n" for digest, name in sorted(entries)), "utf-8")
+        with replacing(ledger_of(self.path)) as scratch:
+            scratch.write_bytes("".join(f"{own} {name}\n" for own, name in sorted(entries)).encode())
 
 
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _link_or_copy(file: Path, copy: Path) -> None:
+    try:
+        os.link(file, copy)
+    except OSError:  # not every file system has links
+        shutil.copy2(file, copy)

@@ -28,7 +28,7 @@ _MODELS = {
 }  # where a scenario's name differs from the class's
 
 
-def manifest(study: Study, headings: dict[str, str]) -> bytes:
+def manifest(study: Study, headings: dict[str, str], digests: dict[str, str]) -> bytes:
     scenario = study.scenario
     contents = {
         "format": FORMAT,
@@ -40,6 +40,7 @@ def manifest(study: Study, headings: dict[str, str]) -> bytes:
         "swept": scenario.swept,
         "trace": sorted(scenario.trace),
         "tables": table_names(scenario),
+        "digests": digests,
         "metrics": scenario.metrics,
         "overlay": scenario.overlay,
         "scenario": scenario.resolved_yaml,

@@ -1,6 +1,8 @@
 """Reading a result folder."""
 
 import json
+import logging
+import os
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -9,12 +11,15 @@ from typing import Any
 import pandas as pd
 
 from macsim.errors import InputError
+from macsim.study.digests import has_digest, read_ledger
 from macsim.study.statistics import estimate
 
 FORMAT = 1
 MANIFEST = "manifest.json"
 TEXT_MARK = "'"
 """Goes before text that a spreadsheet would take for a formula, and before text that starts with it."""
+
+_log = logging.getLogger(__name__)
 
 _TEXT_COLUMNS = {
     "packets": ["outcome"],
@@ -45,6 +50,12 @@ class StoredResults:
         self.summary = read_table(folder / "summary.csv")
         self.timeseries = read_table(folder / "timeseries.csv")
         self.delays = read_table(folder / "delays.csv")
+        self._check_rows("summary.csv", self.summary, len(manifest["cases"]))
+        self._check_rows("runs.csv", self.runs, self.summary["replications"].sum())
+
+    def _check_rows(self, name: str, table: pd.DataFrame, expected: int) -> None:
+        if len(table) < expected:
+            raise _damaged(self.folder / name, f"was cut short: it has {len(table)} rows of {expected}")
 
     @cached_property
     def packets(self) -> pd.DataFrame | None:
@@ -121,6 +132,12 @@ def verdicts(results: StoredResults) -> list[str | None]:
 def read_manifest(folder: Path) -> dict[str, Any]:
     """What a folder says of its finished study."""
     manifest = find_manifest(folder)
+    if (
+        manifest is None
+        and any(name == MANIFEST for _, name in read_ledger(folder))
+        and (folder / MANIFEST).exists()
+    ):
+        raise _damaged(folder / MANIFEST, "is damaged")
     if manifest is None:
         raise InputError(
             f"{folder} holds no finished study: it has no {MANIFEST} of macsim's. "
@@ -154,10 +171,12 @@ def read_chunks(path: Path, chunksize: int | None) -> Iterator[pd.DataFrame]:
 
     Labels come back as they were given. A swept key with any text among its values is text throughout.
     """
-    cases = read_manifest(path.parent)["cases"]
+    manifest = read_manifest(path.parent)
+    cases = manifest["cases"]
     swept_text = {key for case in cases for key, value in case["point"].items() if isinstance(value, str)}
     text_columns = {*_TEXT_COLUMNS.get(path.stem, ()), "protocol", *swept_text}
     try:
+        _check_whole(path, manifest)
         with pd.read_csv(
             path,
             dtype=dict.fromkeys(text_columns, str),
@@ -171,5 +190,26 @@ def read_chunks(path: Path, chunksize: int | None) -> Iterator[pd.DataFrame]:
                 for column in text_columns.intersection(table.columns):
                     table[column] = table[column].str.removeprefix(TEXT_MARK)
                 yield table
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read ({error}). Run the study again to restore it.") from error
+        raise _damaged(path, f"cannot be read ({error})") from error
+
+
+def _check_whole(path: Path, manifest: dict[str, Any]) -> None:
+    if "digests" in manifest:
+        if not has_digest(path, [manifest["digests"].get(path.name)]):
+            raise _damaged(path, "was cut short or changed after macsim wrote it")
+        return
+    # The first release opened tables that their owner had edited, so those still open.
+    with path.open("rb") as file:
+        file.seek(-1, os.SEEK_END)
+        if file.read() != b"\n":
+            raise _damaged(path, "was cut short")
+    known = [own for own, name in read_ledger(path.parent) if name == path.name]
+    if known and not has_digest(path, known):
+        _log.warning("%s was cut short or changed after macsim wrote it.", path)
+
+
+def _damaged(path: Path, how: str) -> InputError:
+    return InputError(f"{path} {how}. Move it away, and run the study again to restore it.")

@@ -1,5 +1,6 @@
 """Finished runs on disk, each under its key, so that no run is done twice and no stale one is used."""
 
+import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from pathlib import Path
 from macsim.atomic import replacing
 from macsim.network.records.result import RunResult
 from macsim.scenario.plugins import user_code
+from macsim.study.digests import digest
 from macsim.study.running.run import Run
 
 
@@ -30,20 +32,28 @@ class Store:
         return {name: self.folder / f"{run.key}.{name}" for name in self.traced if not run.is_pilot}
 
     def save(self, run: Run, result: RunResult) -> None:
+        text = json.dumps(result, default=vars)
         with replacing(self._file(run)) as scratch:
-            scratch.write_text(json.dumps(result, default=vars), encoding="utf-8")
+            scratch.write_text(f"[{text}, {json.dumps(self._digests(run, text))}]", encoding="utf-8")
 
     def load(self, run: Run) -> RunResult:
-        return RunResult.from_json(json.loads(self._file(run).read_bytes()))
+        return RunResult.from_json(json.loads(self._file(run).read_bytes())[0])
 
     def find(self, run: Run) -> RunResult | None:
         """A finished run's results. One that is damaged, or whose code has changed, counts as not done."""
         try:
-            result = self.load(run)
-        except (OSError, ValueError, TypeError, KeyError):
+            stored, digests = json.loads(self._file(run).read_bytes())
+            if not self._digests(run, json.dumps(stored)).items() <= digests.items():
+                return None
+            result = RunResult.from_json(stored)
+        except (OSError, ValueError, TypeError, KeyError, AttributeError):
             return None
-        current = all(user_code.version(file) == digest for file, digest in result.user_files.items())
-        return result if current and all(path.is_file() for path in self.traces(run).values()) else None
+        current = all(user_code.version(file) == own for file, own in result.user_files.items())
+        return result if current else None
+
+    def _digests(self, run: Run, result: str) -> dict[str, str]:
+        of_traces = {name: digest(path) for name, path in self.traces(run).items()}
+        return {"result": hashlib.sha256(result.encode()).hexdigest(), **of_traces}
 
     def _file(self, run: Run) -> Path:
         return self.folder / f"{run.key}.json"

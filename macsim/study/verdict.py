@@ -1,4 +1,4 @@
-"""Whether a point's figures can be trusted. docs/studies.md explains each test."""
+"""Whether a point's figures can be trusted. docs/statistics.md explains each test."""
 
 import math
 from collections.abc import Sequence
@@ -73,7 +73,7 @@ def _is_overloaded(course: Course, group: Group, setup: Setup) -> bool:
     if isinstance(group.traffic, Poisson) and course.growth > 0:
         offered = group.traffic.rate * (end - start) / setup.timing.slot * (1 + 1e-9)
     capacity = len(setup.members) * setup.channels * (end - start) / setup.sizes_of(group).mean[0]
-    if offered > capacity * _most_at_once(setup.reception):
+    if offered > capacity * most_at_once(setup.reception):
         return True  # no protocol could carry it
     steps = np.diff(np.reshape(course.backlog, (5, -1)).mean(axis=1))
     # A protocol that sends whole queues gets faster as they fill, and may yet catch up.
@@ -82,7 +82,7 @@ def _is_overloaded(course: Course, group: Group, setup: Setup) -> bool:
     return bool(steps.min() > 0 and steps.sum() > 1.5 * chance and not speeding_up)
 
 
-def _most_at_once(rule: Reception | None) -> float:
+def most_at_once(rule: Reception | None) -> float:
     """The frames that a receiver can decode together."""
     if rule is None or (isinstance(rule, Capture) and rule.ratio > 1):
         return 1

@@ -11,10 +11,11 @@ from tests.study.support import FIRST_LINE, write_plugin
 SEND = "packet = yield terminal.next_packet(); yield terminal.skip_slots(); yield terminal.send(packet)"
 
 
-@pytest.mark.parametrize("name", [name for name in BUILT_IN if name != "agent"])
+@pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_protocols_keep_the_rules(name, tmp_path):
     protocol = find_protocol(name, tmp_path)
-    untried = [one.rule for one in rules.check(protocol) if one.failure or one.refusal]
+    options = ["policy=random"] * (name == "agent")
+    untried = [one.rule for one in rules.check(protocol, options) if one.failure or one.refusal]
     assert untried == ["acts only on what it hears"] * protocol.led_by_receiver
 
 
@@ -71,5 +72,5 @@ def test_a_protocol_that_needs_an_option_cannot_be_checked():
     class Needy(Stack):
         size: int
 
-    with pytest.raises(InputError, match=r"default options.*size"):
+    with pytest.raises(InputError, match=r"size: is missing.*--set"):
         list(rules.check(Needy))

@@ -1,4 +1,4 @@
-import resource
+import pytest
 
 import macsim
 from tests.study.support import run_python, write_scenario
@@ -32,6 +32,8 @@ def test_version(command):
 
 
 def test_a_full_disk_is_a_message_and_finished_runs_are_kept(tmp_path, command):
+    resource = pytest.importorskip("resource")
+
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 

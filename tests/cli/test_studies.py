@@ -1,12 +1,11 @@
 import os
-import pty
 import subprocess
 from contextlib import suppress
 
 import pytest
 
 import macsim
-from tests.study.support import FIRST_LINE, python, write_plugin, write_scenario
+from tests.study.support import FIRST_LINE, not_on_windows, python, write_plugin, write_scenario
 
 
 @pytest.fixture(autouse=True)
@@ -68,8 +67,9 @@ def test_a_failed_run_is_status_1_after_the_others_are_shown(command, tmp_path):
     assert f"mine.py:{FIRST_LINE}: ZeroDivisionError" in ran.stderr
 
 
+@not_on_windows
 def test_a_terminal_gets_a_progress_bar(tmp_path):
-    screen, line = pty.openpty()
+    screen, line = os.openpty()
     options = {"stderr": line, "stdout": subprocess.DEVNULL, "env": os.environ | {"TERM": "xterm"}}
     with python("-m", "macsim", "run", write_scenario(tmp_path), cwd=tmp_path, **options):
         os.close(line)

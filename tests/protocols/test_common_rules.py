@@ -138,7 +138,7 @@ def own_dice(monkeypatch):
 def test_shortcuts_equal_every_terminal_following_every_slot(name, options, terminals, rate, monkeypatch):
     network = setup(terminals, 1500, Poisson(rate), timing=timing.ofdm_phy(54, 1500))
     quick = trace(build(name, options), network).packets
-    monkeypatch.setattr(Cell, "skip_idle", lambda *_: Ready(0))
+    monkeypatch.setattr(Cell, "skip_idle", lambda cell, *_: Ready(cell.event().env, 0))
     plain = trace(build(name, options), replace(network, faults=Faults(per_terminal=True))).packets
     assert sorted(quick, key=str) == sorted(plain, key=str)
     assert any(packet.outcome == "delivered" for packet in quick)

@@ -1,4 +1,5 @@
 from itertools import pairwise
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -41,6 +42,9 @@ def best():
 def test_the_best_preset_takes_at_most_6_68_slots_on_the_papers_prior(best):
     exact, exported, random = best.exact_costs[0] @ PAPERS_PRIOR, as_json(best.members[0]), Random(1)
     assert 5.5 < exact <= 6.68
+    assert f"a turn in {exact:.2f} slots" in (Path(__file__).parents[2] / "README.md").read_text(
+        encoding="utf-8"
+    )
     assert agrees(
         [play(exported, n, random) for n in random.choices(range(6), PAPERS_PRIOR, k=20_000)], exact
     )

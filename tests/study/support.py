@@ -8,6 +8,9 @@ import time
 from contextlib import contextmanager
 
 import psutil
+import pytest
+
+not_on_windows = pytest.mark.skipif(sys.platform == "win32", reason="it needs a POSIX system")
 
 TABLES = ("runs.csv", "summary.csv", "timeseries.csv", "delays.csv")
 TRACES = ("packets.csv", "channel.csv")

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from macsim import InputError, RunError
 from macsim.study.folder import Folder, default_folder
+from tests.study.support import not_on_windows
 
 
 @pytest.fixture
@@ -13,6 +14,11 @@ def folder(tmp_path):
     folder = Folder(tmp_path / "out")
     with folder.claimed([]):
         yield folder
+
+
+def write(folder, name, chunks):
+    folder.prepare(name, chunks)
+    return not folder.publish(needed=[])
 
 
 @given(st.text("./\\:- \0~aλ") | st.sampled_from(["..", "../x", "/etc", "a/../../b", "C:\\x", "λ" * 300]))
@@ -28,26 +34,26 @@ def test_an_ordinary_name_is_kept():
 
 
 def test_own_files_are_replaced_and_removed(folder):
-    assert folder.write("plots/a.png", [b"old"])
-    assert folder.write("plots/a.png", [b"n", b"ew"])
-    assert folder.write("plots/b.png", [b"b"])
-    folder.remove_outdated(keep=["plots/a.png"])
+    folder.prepare("plots/a.png", [b"old"])
+    assert write(folder, "plots/b.png", [b"b"])
+    assert write(folder, "plots/a.png", [b"n", b"ew"])
     assert {path.name: path.read_bytes() for path in (folder.path / "plots").iterdir()} == {"a.png": b"new"}
 
 
 def test_a_file_that_the_user_changed_becomes_theirs(folder):
-    folder.write("runs.csv", [b"ours"])
+    write(folder, "runs.csv", [b"ours"])
     (folder.path / "runs.csv").write_bytes(b"edited")
-    assert not folder.write("runs.csv", [b"new"])
-    folder.remove_outdated()
+    assert not write(folder, "runs.csv", [b"new"])
+    folder.publish(needed=[])
     assert (folder.path / "runs.csv").read_bytes() == b"edited"
 
 
+@not_on_windows
 def test_links_are_never_written_through(folder, tmp_path):
     (folder.path / "plots").symlink_to(tmp_path)
     (folder.path / "runs.csv").symlink_to(tmp_path / "missing")
-    assert not folder.write("plots/a.png", [b"a"])
-    assert not folder.write("runs.csv", [b"a"])
+    assert not write(folder, "plots/a.png", [b"a"])
+    assert not write(folder, "runs.csv", [b"a"])
     assert list(tmp_path.iterdir()) == [folder.path]
 
 
@@ -56,9 +62,9 @@ def test_a_write_that_fails_leaves_the_old_file(folder):
         yield b"half"
         raise KeyboardInterrupt
 
-    folder.write("runs.csv", [b"whole"])
+    write(folder, "runs.csv", [b"whole"])
     with pytest.raises(KeyboardInterrupt):
-        folder.write("runs.csv", chunks())
+        write(folder, "runs.csv", chunks())
     assert (folder.path / "runs.csv").read_bytes() == b"whole"
     assert not list(folder.path.rglob("*.part"))
 

@@ -61,7 +61,8 @@ def test_another_release_or_other_shipped_policies_reuse_nothing(tmp_path, monke
     (tmp_path / "policies").mkdir()
     for version, policy, reused in [("1", b"a", 0), ("1", b"a", 4), ("1", b"b", 0), ("2", b"b", 0)]:
         monkeypatch.setattr(run_module, "__version__", version)
-        (tmp_path / "policies/five").write_bytes(policy)
+        (tmp_path / "policies/five.npz").write_bytes(policy)
+        (tmp_path / "policies/.DS_Store").write_text(str(reused))
         assert run_study(scenario(), tmp_path / "out").reused == reused
 
 

@@ -12,8 +12,6 @@ from macsim.network.records.counters import Counters
 from macsim.network.stations.gate import Gate
 from macsim.network.stations.station import Station, Surroundings
 
-_NOTHING_SKIPPED = Ready(0)
-
 
 class Cell(Station):
     """One receiver and its terminals. A protocol gets it as the argument of `follow`, and as `terminal.cell`.
@@ -33,6 +31,7 @@ class Cell(Station):
         self.reliable = not (setup.faults.feedback_error or self.has_neighbours or too_weak)
         """Whether feedback is sure to be right, and about this cell alone."""
         self._can_skip = not (setup.faults.feedback_error or setup.feedback_differs or overlaps)
+        self._nothing_skipped = Ready(self._env, 0)
         self.common_feedback = not setup.feedback_differs
         """Whether all terminals are sure to hear the same feedback."""
         self.gate = self.new_gate()
@@ -77,7 +76,7 @@ class Cell(Station):
         """
         backlog = self._receiver.backlog
         if backlog.packets or not self._can_skip:
-            return _NOTHING_SKIPPED
+            return self._nothing_skipped
         env = self._env
         start, length, awake = env.now, length or self.timing.packet, Pending(env)
 

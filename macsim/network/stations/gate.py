@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 
 from simpy import Event
 
-from macsim.network.clock import NOW, Clock, Pending
+from macsim.network.clock import Clock, Pending
 
 
 class Gate:
@@ -27,7 +27,7 @@ class Gate:
         Every level is above minus infinity, so `yield gate.wait(-math.inf)` waits for the next opening.
         """
         if level <= self.level and self._opened_at == self._env.now:
-            return NOW
+            return self._env.ready
         event = self._events.get(level)
         if event is None:
             event = self._events[level] = Pending(self._env)

@@ -9,7 +9,7 @@ from typing import Any
 from simpy import Event
 
 from macsim.network.access.slots import FeedbackSlot, Receiver
-from macsim.network.clock import NOW, WAIT, Alarm, LeanProcess, Process
+from macsim.network.clock import WAIT, Alarm, LeanProcess, Process
 from macsim.network.radio.links import Links
 from macsim.network.randomness import Random
 from macsim.network.records.counters import Counters
@@ -104,7 +104,7 @@ class Station:
         """
         length = length or self.timing.packet
         delay = -self._env.now % length + (whole_slots(slots) * length if slots else 0)
-        return Alarm(self._env, round(delay), None, WAIT) if delay else NOW
+        return Alarm(self._env, round(delay), None, WAIT) if delay else self._env.ready
 
     def listen(self, length: int | None = None) -> Event:
         """Hear the slot that starts now: `feedback = yield terminal.listen()`.

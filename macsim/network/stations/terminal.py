@@ -84,7 +84,7 @@ class Terminal(Station):
         The packet stays in the queue until it is delivered or dropped.
         """
         if self.queue:
-            return Ready(self.queue[0])
+            return Ready(self._env, self.queue[0])
         if self._queue.on_arrival is None:
             self._queue.on_arrival = Pending(self._env)
         return self._queue.on_arrival

@@ -1,1 +1,1 @@
-"""Arrival traces: recorded traffic from a user's table."""
+"""Arrival traces: recorded traffic from a user's table, log or packet capture."""

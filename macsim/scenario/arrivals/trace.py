@@ -1,160 +1,124 @@
-"""Arrival traces: a table of times and terminals, which gives the same arrays however it was saved."""
+"""From a file to arrivals, which are the same however it was saved, and to an account of what was taken."""
 
 import re
-import unicodedata
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import cache
+from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from macsim.network.traffic import Replay
-from macsim.scenario.arrivals.table import Columns, Row, RowError, find_columns, has_time, is_comment, rows
-from macsim.scenario.arrivals.times import NANOSECONDS, TimeReader
-from macsim.scenario.reading.files import MEGABYTE, read_text
+from macsim.scenario.arrivals.capture import is_capture, read_capture
+from macsim.scenario.arrivals.columns import TraceKeys, find_columns, unit_of
+from macsim.scenario.arrivals.json_lines import read_json_lines
+from macsim.scenario.arrivals.packets import Packets, read_packets, read_times, refuse_doubts
+from macsim.scenario.arrivals.senders import by_first_arrival, own_numbers
+from macsim.scenario.arrivals.table import RowError, Table, read_table
+from macsim.scenario.arrivals.times import BILLION
+from macsim.scenario.reading.files import MEGABYTE, as_text, read_unpacked
 from macsim.scenario.reading.spelling import quoted
-from macsim.scenario.reading.units import SECONDS, number
+from macsim.scenario.reading.units import SECONDS
 
 MAX_BYTES = 200 * MEGABYTE
 
-_EPOCH_SECONDS = 10**9  # passed in 2001
-_MAC_ADDRESS = re.compile(r"[\da-f]{2}([:-][\da-f]{2}){5}|[\da-f]{4}(\.[\da-f]{4}){2}")
+_NO_SENDERS = "no named sender, so they are spread at random (see `terminal_column`)"
 
 
 @dataclass(frozen=True)
 class ArrivalTrace:
     replay: Replay
-    """Times in slots from the first arrival, in order, and terminals numbered by first appearance."""
-    sources: int
-    """How many terminals it names."""
-    notices: tuple[str, ...]
+    """Times in slots from the first arrival, in order."""
+    terminals: int
+    """How many it needs."""
     sizes: NDArray[np.float64] | None
-    """Each arrival's, if a column was named for them."""
+    account: str
+    """What was taken from the file."""
 
 
-class _Source(NamedTuple):
-    times: list[int]
-    sizes: list[float]
-
-
-def read_trace(
-    file: Path,
-    time_column: str | None,
-    terminal_column: str | None,
-    slot_seconds: float,
-    size_column: str | None = None,
-) -> ArrivalTrace:
-    """Raises ValueError with the file, the line and the cause."""
-    lines = read_text(file, MAX_BYTES).split("\n")
-    reader = TimeReader()
+def read_trace(file: Path, keys: TraceKeys, slot_seconds: float) -> ArrivalTrace:
+    """Raises ValueError with the file, the line or frame, and the cause."""
+    content, table, remarks = read_unpacked(file, MAX_BYTES), None, list[str]()
+    lines = None if is_capture(content) else as_text(content, file, remarks.append).split("\n")
     try:
-        columns = find_columns(lines, time_column, terminal_column, size_column)
-        by_source, skipped = _arrivals(lines, columns, reader)
-    except RowError as error:
-        raise ValueError(f"{file}:{error.line}: {error}") from None
-
-    # Ties are broken by later arrivals, so neither the names nor the order of rows can matter.
-    sources = sorted(by_source, key=lambda source: (sorted(source.times), sorted(source.sizes)))
-    start = min(sources[0].times)
-    unit = "s" if reader.has_dates else columns.unit or _epoch_unit(start)
-    slot = Decimal(str(slot_seconds))
-    seconds = SECONDS.get(unit, slot)
-    times = np.fromiter(((time - start) * seconds for one in sources for time in one.times), np.float64)
-    times /= float(slot * NANOSECONDS)
-    terminals = np.repeat(np.arange(len(sources), dtype=np.int64), [len(one.times) for one in sources])
-    sizes = np.concatenate([one.sizes for one in sources]) if size_column else None
-    order = np.lexsort((terminals, times) if sizes is None else (sizes, terminals, times))
-    times, terminals, sizes = times[order], terminals[order], None if sizes is None else sizes[order]
-    times.flags.writeable = terminals.flags.writeable = False
-
-    notices = list(_column_notices(columns, terminal_column))
-    if skipped:
-        example = f"line {skipped[0]}, {quoted(lines[skipped[0] - 1])}"
-        notices.append(f"skipped {len(skipped)} line(s) of titles, headings or comments, from {example}.")
-    if not (reader.has_dates or columns.unit or unit == "s"):
-        notices.append(f"the times are too large for seconds, and are read as epoch times in {unit}.")
-    if start and not reader.has_dates and start * seconds < _EPOCH_SECONDS * NANOSECONDS:
-        notices.append(f"time is counted from the first arrival, at {start / NANOSECONDS:g} {unit}.")
-    if columns.terminal is None:
-        return ArrivalTrace(Replay(times), 0, tuple(notices), sizes)
-    return ArrivalTrace(Replay(times, terminals), len(sources), tuple(notices), sizes)
+        if lines is None:
+            table = read_capture(content)
+        elif re.search(r'^[\s\[]*\{\s*"', "\n".join(lines[:20]), re.MULTILINE):
+            table = read_json_lines(lines)
+        else:
+            table = read_table(
+                lines, keys.heads_times, any((keys.time_column, keys.terminal_column, keys.size_column))
+            )
+        del content
+        return _arrivals(table, keys, Decimal(str(slot_seconds)), remarks, "line" if lines else "frame")
+    except ValueError as error:
+        line = (
+            error.line if isinstance(error, RowError) else (table.header or table.first).line if table else 1
+        )
+        if lines and table and line > table.first.line and lines[line - 2].count('"') % 2:
+            raise ValueError(f"{file}:{line - 1}: a quoted cell runs on into the next line") from None
+        raise ValueError(
+            f"{file}:{line}: {error}" if lines else f"{file}, frame {line or 1}: {error}"
+        ) from None
 
 
-def _column_notices(columns: Columns, terminal_column: str | None) -> Iterator[str]:
-    if columns.header and columns.guessed:
-        heading = quoted(columns.header.cells[columns.time])
-        yield f"the column {heading} is taken for the time; see `time_column`."
-    if (
-        columns.terminal is None
-        and len(columns.first.cells) > 1 + (columns.size is not None)
-        and not terminal_column
-    ):
-        yield "no heading names the terminals, so packets are spread at random; see `terminal_column`."
+def _arrivals(table: Table, keys: TraceKeys, slot: Decimal, remarks: list[str], row: str) -> ArrivalTrace:
+    columns = find_columns(table, keys)
+    packets = read_packets(table, columns)
+    times, unit, written = read_times(packets, keys, keys.time_unit or unit_of(table.heading(columns.time)))
+    in_order = all(one <= later for one, later in pairwise(times))
+    refuse_doubts(table, columns, keys, packets, in_order)
+    if keys.gaps:
+        if min(times) < 0:
+            raise RowError(packets.lines[times.index(min(times))], "a gap cannot be negative")
+        times = list(accumulate(times))
+    elif not in_order and keys.gaps is None and not written.startswith("as"):
+        remarks.append("The rows were sorted by time. If they hold gaps, give `gaps: true`.")
+    if columns.sender is not None and not (table.header or keys.terminal_column):
+        remarks.append("If the columns hold something else, give `terminal_column` or `size_column`.")
+    numbers = _numbers(packets, times, bool(keys.keep_numbers), remarks)
+
+    start, (above, below) = min(times), (SECONDS.get(unit, slot) / slot / BILLION).as_integer_ratio()
+    slots = np.fromiter(((time - start) * above / below for time in times), np.float64)
+    terminals = np.fromiter(map(numbers.__getitem__, packets.senders), np.int64)
+    sizes = np.array(packets.sizes) if packets.sizes else None
+    order = np.lexsort((terminals, slots) if sizes is None else (sizes, terminals, slots))
+    slots, terminals, sizes = slots[order], terminals[order], None if sizes is None else sizes[order]
+    slots.flags.writeable = terminals.flags.writeable = False
+
+    senders = _counted(len(numbers), "sender") if columns.sender is not None else _NO_SENDERS
+    skipped = _counted(len(packets.skipped), row) + (
+        f", from {row} {packets.skipped[0]}" if packets.skipped else ""
+    )
+    kinds = (f"{'gaps' if keys.gaps else 'times'} {written}", "senders", "sizes")
+    taken = (
+        f"{kind} from {_named(table, at)}" for kind, at in zip(kinds, columns, strict=False) if at is not None
+    )
+    account = f"{_counted(len(slots), 'packet')} of {senders}; skipped {skipped}; took {', '.join(taken)}."
+    replay = Replay(slots, None if columns.sender is None else terminals)
+    return ArrivalTrace(replay, max(numbers.values()) + 1, sizes, " ".join([account, *remarks]))
 
 
-def _arrivals(lines: Sequence[str], columns: Columns, reader: TimeReader) -> tuple[list[_Source], list[int]]:
-    """The arrivals of each source, and the lines that hold none."""
-    by_source: dict[str, _Source] = defaultdict(lambda: _Source([], []))
-    source_of = cache(_source)
-    skipped = []
-    header = columns.header or Row(0, [])
-    for row in rows(lines, columns.separator):
-        if row.line == header.line:
-            continue
-        comment = is_comment(row) and not (columns.terminal == 0 and has_time(row, columns.time))
-        if comment or row.line < columns.first.line or row.cells == header.cells:
-            skipped.append(row.line)
-            continue
-        try:
-            columns.check_width(row)
-            time = reader.read(_cell(row, columns.time, "time"))
-            source = "" if columns.terminal is None else source_of(_cell(row, columns.terminal, "terminal"))
-            if columns.size is not None:
-                by_source[source].sizes.append(_size(_cell(row, columns.size, "size")))
-        except ValueError as error:
-            if row.line > columns.first.line and lines[row.line - 2].count('"') % 2:
-                raise RowError(row.line - 1, "a quoted cell runs on into the next line") from None
-            raise RowError(row.line, str(error)) from None
-        by_source[source].times.append(time)
-    if not by_source:
-        raise RowError(columns.first.line, "found no arrivals")
-    if reader.may_have_thousands and columns.separator != ";":  # semicolons go with decimal commas
-        raise RowError(columns.first.line, "the times' commas could mark decimals or thousands; use points")
-    return list(by_source.values()), skipped
+def _numbers(packets: Packets, times: list[int], keep: bool, remarks: list[str]) -> dict[str, int]:
+    """Each sender's terminal."""
+    own = own_numbers(packets.senders)
+    if keep:
+        for line, name in zip(packets.lines, packets.senders, strict=True):
+            if name not in own:
+                raise RowError(line, f"`keep_numbers` needs terminals' numbers, not {quoted(name)}")
+        return own
+    numbers = by_first_arrival(packets.senders, times, packets.sizes)
+    if len(own) == len(numbers) and own != numbers:
+        remarks.append(
+            "Terminals are numbered by first arrival; `keep_numbers: true` keeps the file's numbers."
+        )
+    return numbers
 
 
-def _cell(row: Row, column: int, what: str) -> str:
-    if column >= len(row.cells) or not row.cells[column]:
-        raise ValueError(f"the {what} is missing from column {column + 1}")
-    return row.cells[column]
+def _named(table: Table, column: int) -> str:
+    return quoted(heading) if (heading := table.heading(column)) else f"column {column + 1}"
 
 
-def _size(cell: str) -> float:
-    size = number(cell)
-    if size <= 0:
-        raise ValueError(f"a size must be above 0, not {quoted(cell)}")
-    return size
-
-
-def _source(cell: str) -> str:
-    """One name for the ways in which a terminal is written: 7 and 07.0, AA-BB-... and aa:bb:..."""
-    name = unicodedata.normalize("NFC", cell).casefold()
-    if _MAC_ADDRESS.fullmatch(name):
-        return re.sub(r"\W", "", name)
-    numeral = re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", name)
-    if numeral and numeral[2]:
-        raise ValueError(f"{quoted(cell)} is no terminal; check `time_column` and `terminal_column`")
-    return numeral[1] if numeral else name
-
-
-def _epoch_unit(start: int) -> str:
-    """Seconds, unless the first time is so large that it can only be an epoch time in a smaller unit."""
-    for unit in ("ns", "us", "ms"):
-        if start * SECONDS[unit] >= _EPOCH_SECONDS * NANOSECONDS:
-            return unit
-    return "s"
+def _counted(count: int, what: str) -> str:
+    return f"{count:,} {what}{'s' * (count != 1)}"

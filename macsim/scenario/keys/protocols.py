@@ -127,6 +127,7 @@ def check_fit(label: str, protocol: Protocol, setup: Setup, groups: Sequence[Gro
     cells = [range(setup.terminals)] if any_cell else setup.members
     try:
         channels = 1 if _as_user_code(type(protocol), protocol.picks_channels) else setup.channels
+        _as_user_code(type(protocol), protocol.listens_when)  # so that a fault in it shows before any run
         sizes = [len(cell) for cell in cells]
         if channels > 1:
             sizes = [size for cell in cells for size in Counter(one % channels for one in cell).values()]
@@ -219,5 +220,5 @@ def _as_user_code(kind: type, call: Callable[[], Any]) -> Any:
         return call()
     except ValueError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise ValueError(describe_failure(error, kind.__name__, kind.__module__)) from error

@@ -129,7 +129,10 @@ class CustomPhy(_Standard):
     eifs: Gap | None = None
     """By default sifs + ack + difs."""
     reply_timeout: Gap | None = None
-    """How long a sender waits for a CTS or an ACK to begin; by default sifs + backoff_slot."""
+    """How long a sender waits for a CTS or an ACK to begin; by default sifs + backoff_slot.
+
+    With 0 it knows of a collision at once, as Bianchi's model assumes.
+    """
 
     def timing_for(self, octets: float) -> Timing:
         durations = self.model_dump(exclude={"standard", "data_rate", "payload"}, exclude_none=True)
@@ -141,6 +144,11 @@ class CustomPhy(_Standard):
         if round(timing.payload) > timing.data:
             needed = 8 * self.payload / self.data_rate
             raise Problem(f"is shorter than the {needed:g} us that the payload takes", "data")
+        for key, gap in (("difs", self.difs), ("eifs", self.eifs)):
+            if gap is not None and gap < (self.sifs or 0):
+                raise Problem("is shorter than `sifs`, so others would send before a reply", key)
+        if self.reply_timeout and self.reply_timeout < (self.sifs or 0):
+            raise Problem("is shorter than `sifs`, so no reply could come in time", "reply_timeout")
         if (self.rts is None) != (self.cts is None):
             raise Problem("is missing: `rts` and `cts` go together", "cts" if self.rts else "rts")
 

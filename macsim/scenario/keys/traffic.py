@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -11,9 +11,20 @@ from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema, model_vali
 from macsim.network import traffic
 from macsim.network.sizes import Size, Sizes
 from macsim.network.timing import Timing
+from macsim.scenario.arrivals.columns import TraceKeys
 from macsim.scenario.arrivals.trace import ArrivalTrace
 from macsim.scenario.keys.section import Section, as_written, one_of
-from macsim.scenario.keys.values import Amount, Count, Length, OrText, PositiveLength, Rate, Share, Whole
+from macsim.scenario.keys.values import (
+    Amount,
+    Count,
+    Length,
+    OrText,
+    PositiveLength,
+    Rate,
+    Share,
+    Whole,
+    spelt,
+)
 from macsim.scenario.reading import units
 from macsim.scenario.reading.problems import Problem, under
 
@@ -22,8 +33,8 @@ MAX_BACKLOG = 10**7  # held at once, under saturation
 _MIN_RATE = 1e-18  # below it, arrival times overflow
 
 
-TraceReader = Callable[[str, tuple[str | None, ...], float], ArrivalTrace]
-"""From a file's name, its columns of time, terminal and size, and a slot's length in seconds."""
+TraceReader = Callable[[str, TraceKeys, float], ArrivalTrace]
+"""From a file's name, its keys, and a slot's length in seconds."""
 
 
 @dataclass(frozen=True)
@@ -224,17 +235,25 @@ _Column = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 
 
 class Recorded(_Model):
-    """Arrivals from a table of times and terminals."""
+    """Arrivals from a table, a log in JSON Lines or a packet capture, perhaps gzipped."""
 
     model: Literal["trace"]
     file: str
-    """The table, relative to the scenario's folder."""
+    """Its path, relative to the scenario's folder."""
     time_column: _Column | None = None
     """A heading, or a number from 1; found by its heading by default."""
     terminal_column: _Column | None = None
     """A heading, a number from 1, or `none` to spread the packets at random."""
     size_column: _Column | None = None
     """A heading or a number from 1, of each packet's size: slots, or bytes with `phy`."""
+    time_unit: Annotated[str, spelt("unit", (*units.SECONDS, "slots"))] | None = None
+    """That of the times, such as ms, slots or d (days); by default the heading's, or else seconds."""
+    gaps: bool | None = None
+    """Whether each time counts from the row before."""
+    day_first: bool | None = None
+    """Whether 1/2/2024 is the first of February, for a file in which no date shows it."""
+    keep_numbers: bool | None = None
+    """Use the file's own numbers for the terminals, and not the order of their first arrivals."""
 
     @property
     def has_sizes(self) -> bool:
@@ -256,19 +275,19 @@ class Recorded(_Model):
         if network.timing.slot_seconds is None:
             raise Problem("a trace needs slots to have a length: add `slot: 1 ms`, say, or `phy`")
         with under("file"):
-            columns = self.time_column, self.terminal_column, self.size_column
-            return network.read_trace(self.file, columns, network.timing.slot_seconds)
+            keys = TraceKeys(**{field.name: getattr(self, field.name) for field in fields(TraceKeys)})
+            return network.read_trace(self.file, keys, network.timing.slot_seconds)
 
     def build(self, network: Circumstances) -> traffic.Traffic:
         trace, slot_seconds = self._read(network), network.timing.slot_seconds
-        if trace.sources > network.terminals:
+        network.notify(f"{self.file}: {trace.account}")
+        if trace.terminals > network.terminals:
+            found = f"a terminal {trace.terminals - 1}" if self.keep_numbers else f"{trace.terminals} sources"
             raise Problem(
-                f"{self.file} has {trace.sources} sources, but `terminals` is {network.terminals}; raise it, "
+                f"{self.file} has {found}, but `terminals` is {network.terminals}; raise it, "
                 "or spread the packets at random with `terminal_column: none`",
                 "file",
             )
-        for notice in trace.notices:
-            network.notify(f"{self.file}: {notice}")
         times, timing = trace.replay.times, network.timing
         if late := int(((times * timing.slot).round() >= timing.ticks(network.duration)).sum()):
             network.notify(

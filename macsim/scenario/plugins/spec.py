@@ -17,7 +17,7 @@ from pydantic import BaseModel
 
 from macsim.atomic import replacing
 from macsim.network.radio.reception import Reception
-from macsim.protocols.base import Protocol
+from macsim.protocols.base import Protocol, timed_defaults
 from macsim.scenario.plugins.fingerprint import digest
 from macsim.scenario.plugins.lookup import built_in_name
 from macsim.scenario.plugins.plugin_file import PluginFile, PluginFunction, plugin_file_of
@@ -119,7 +119,7 @@ def option_names(kind: type[BaseModel]) -> dict[str, str]:
 
 
 def validate(kind: type[BaseModel], options: dict[str, Any], scale: Scale) -> Any:
-    return kind.model_validate(options, context={"to_slots": scale.slots})
+    return kind.model_validate(timed_defaults(kind) | options, context={"to_slots": scale.slots})
 
 
 def _pickled(recipe: _Recipe, kind: type[BaseModel]) -> bytes:

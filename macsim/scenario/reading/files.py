@@ -1,7 +1,11 @@
 """The one place that reads a user's file, and works out its encoding."""
 
 import codecs
+import gzip
+import io
 import os
+import zlib
+from collections.abc import Callable
 from pathlib import Path
 
 from macsim.scenario.reading.spelling import nearest
@@ -15,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _AS_WINDOWS_1252 = "macsim.windows-1252"
-_ARCHIVES = (b"PK\x03\x04", b"\x1f\x8b")
+_ZIP, _GZIP = b"PK\x03\x04", b"\x1f\x8b"
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -50,11 +54,35 @@ def read_bytes(file: Path, limit: int) -> bytes:
     return content
 
 
-def read_text(file: Path, limit: int) -> str:
-    """The file's text, with plain line ends and plain spaces."""
+def read_unpacked(file: Path, limit: int) -> bytes:
+    """Like `read_bytes`, but a gzipped file is unpacked, and the limit holds for what comes out."""
     content = read_bytes(file, limit)
-    text = content.decode(_encoding(content), errors=_AS_WINDOWS_1252)
-    if "\0" in text or content.startswith(_ARCHIVES):
+    if not content.startswith(_GZIP):
+        return content
+    try:
+        with gzip.open(io.BytesIO(content)) as stream:
+            if stream.seek(limit + 1) > limit:  # which keeps nothing in memory
+                raise ValueError(f"{file} unpacks to over the limit of {limit // MEGABYTE} MB")
+            stream.seek(0)
+            return stream.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise ValueError(f"{file} is damaged or cut short, and cannot be unpacked ({error})") from None
+
+
+def read_text(file: Path, limit: int, notify: Callable[[str], None] = lambda _: None) -> str:
+    return as_text(read_bytes(file, limit), file, notify)
+
+
+def as_text(content: bytes, file: Path, notify: Callable[[str], None]) -> str:
+    """With plain line ends and plain spaces. `notify` is told if the encoding had to be assumed."""
+    try:
+        text = content.decode(_encoding(content))
+    except UnicodeDecodeError:
+        text = content.decode(_encoding(content), errors=_AS_WINDOWS_1252)
+        notify(
+            f"{file.name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8."
+        )
+    if "\0" in text or content.startswith((_ZIP, _GZIP)):
         raise ValueError(f"{file} is not a text file; unpack it, or save it as plain text or CSV")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")  # the end-of-file mark of DOS
     return text.replace("\N{NO-BREAK SPACE}", " ").replace("\ufeff", "").replace("\N{ZERO WIDTH SPACE}", "")

@@ -20,9 +20,11 @@ SECONDS = {
         "1": "s sec secs second seconds",
         "60": "min minute minutes",
         "3600": "h hour hours",
+        "86400": "d day days",
     }.items()
     for spelling in spellings.split()
 }
+_TIME_UNITS = "ns, us, ms, s, min, h or d"
 _ONE = Decimal(1)
 _MEGABITS = {
     prefix + spelling: Decimal(size)
@@ -60,7 +62,7 @@ def fraction(value: object) -> float:
 
 
 def seconds(value: object) -> float:
-    return _scaled(value, SECONDS, "a time with its unit, such as 9 us, 10 ms or 2.5 s")
+    return _scaled(value, SECONDS, f"a time such as 2.5 s, in {_TIME_UNITS}")
 
 
 def decibels(value: object) -> float:
@@ -108,7 +110,7 @@ class Scale:
     payload_bytes: float | None = None
 
     def slots(self, value: object) -> float:
-        expected = "a number of slots, or a time such as 2.5 s"
+        expected = f"a number of slots, or a time such as 2.5 s, in {_TIME_UNITS}"
         amount, unit = _split(value, expected)
         if unit in SECONDS:
             return float(amount * SECONDS[unit] / self._slot(value))

@@ -2,6 +2,7 @@
 
 import csv
 import errno
+import gc
 import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -18,6 +19,7 @@ from macsim.network.world import World
 from macsim.scenario import Case
 from macsim.scenario.plugins import user_code
 from macsim.study.progress import in_words
+from macsim.study.running import memory
 from macsim.study.running.blame import Place, ProtocolCode
 from macsim.study.running.watchdog import Stalled, Watchdog
 from macsim.study.verdict import mark_overload
@@ -80,9 +82,8 @@ def installation() -> str:
     for package in ("network", "protocols", "policy"):  # a checkout changes without a new version
         for module in sorted(Path(__file__).parents[2].joinpath(package).rglob("*.py")):
             digest.update(module.read_text(encoding="utf-8").encode())
-    for policy in sorted(POLICIES.rglob("*")):
-        if policy.is_file():
-            digest.update(policy.name.encode() + policy.read_bytes())
+    for policy in sorted(POLICIES.rglob("[!.]*.npz")):  # not what a file manager leaves beside them
+        digest.update(policy.name.encode() + policy.read_bytes())
     return f"macsim {__version__} (build {digest.hexdigest()[:16]})"
 
 
@@ -99,7 +100,9 @@ def simulate(
             sinks = {name: files.enter_context(_sink(path)) for name, path in traces.items()}
             return _watched(run, sinks, tell, stride)
     except _Failed as failed:
-        return failed.failure
+        failure = failed.failure
+    gc.collect()  # the failed run's network, which may be huge
+    return failure
 
 
 class _Failed(Exception):
@@ -117,7 +120,7 @@ def _watched(run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int
     plugins = run.case.plugins
     try:
         setup, protocols = run.case.build(run.replication)
-    except Exception as error:  # they were built once already, so this worker lacks something
+    except (Exception, SystemExit) as error:  # they were built once already, so this worker lacks something
         names = " or ".join(dict.fromkeys(spec.name for spec in plugins or [run.case.protocol]))
         raise _Failed(Failure(f"a worker could not load {names}: {_as_one_line(error)}")) from error
     code = ProtocolCode(protocols, [spec.source_file for spec in plugins])
@@ -130,6 +133,8 @@ def _watched(run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int
         if is_disk_full(error):
             raise
         slot = f"{world.env.now / world.setup.timing.slot:.10g}"
+        if isinstance(error, MemoryError) and (cause := memory.advice(world.backlog)):
+            raise _Failed(Failure(f"at slot {slot}, {cause}")) from None
         if watchdog.stalled_at:
             cause = f"time does not pass (at slot {slot}). Each turn of a loop must yield a send or a wait"
             raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True)) from error

@@ -1,4 +1,4 @@
-"""Stopping a protocol that never lets time pass.
+"""Stopping a protocol that never lets time pass, and a backlog that would exhaust memory.
 
 A thread looks at the clock a few times a second, so the simulation itself does no extra work.
 """
@@ -17,6 +17,7 @@ from simpy import Event
 from macsim.network.clock import FIRST, Alarm
 from macsim.network.world import World
 from macsim.study.running.blame import Place, ProtocolCode
+from macsim.study.running.memory import BacklogWatch
 
 PATIENCE = 10.0
 """The seconds of CPU that a protocol may spend while the clock stands still."""
@@ -37,7 +38,7 @@ class Watchdog:
         """`tell` is called about twice a second."""
         self._tell = tell
         self.stalled_at: Place | None = None
-        self._world = world
+        self._world, self._backlog = world, BacklogWatch(world.setup.measured[1])
         self._code = code
         self._stride = stride
         self._patience = PATIENCE + _PATIENCE_PER_TERMINAL * world.setup.terminals
@@ -60,6 +61,8 @@ class Watchdog:
                 return
             if look % _LOOKS_PER_NOTE == 0:
                 self._tell()
+            if self._backlog.is_hopeless(self._world.env.now, self._world.backlog):
+                Alarm(self._world.env, 0, _raise_out_of_memory, FIRST)
             before, last = last, cpu()
             if self._world.env.now >= tick + self._stride and not self.stalled_at:
                 tick, spent = self._world.env.now, 0.0
@@ -86,6 +89,10 @@ _BOUNDS = (World.run.__code__, Watchdog.__enter__.__code__, Watchdog.__exit__.__
 
 def _raise_stalled(_: Event) -> None:
     raise Stalled
+
+
+def _raise_out_of_memory(_: Event) -> None:
+    raise MemoryError
 
 
 def _cpu_clock(thread: int) -> Callable[[], float]:

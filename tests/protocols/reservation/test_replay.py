@@ -48,7 +48,7 @@ def recorded():
         return call(turn, deadline)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Cell, "skip_idle", lambda *_: Ready(0))
+        patch.setattr(Cell, "skip_idle", lambda cell, *_: Ready(cell.event().env, 0))
         patch.setattr(Cell, "hear_offers", announcing(Cell.hear_offers, True))
         patch.setattr(Cell, "hear_requests", announcing(Cell.hear_requests, False))
         patch.setattr(Cycles, "keep", keep)

@@ -4,27 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from macsim.scenario.arrivals.trace import read_trace
+from tests.scenario.arrivals.writing import arrays
 
 CLEAN = "time,terminal\n0,0\n0.5,1\n1.000001,0\n61.25,2\n"
 TIMES, TERMINALS = [0, 500, 1000.001, 61250], [0, 1, 0, 2]
 REPLAY = "slot: 1 ms\ntraffic: {model: trace, file: arrivals.csv}\n"
-
-
-@pytest.fixture(scope="module")
-def trace(tmp_path_factory):
-    file = tmp_path_factory.mktemp("traces") / "arrivals.csv"
-
-    def trace(content, time_column=None, terminal_column=None):
-        file.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_trace(file, time_column, terminal_column, 0.001)
-
-    return trace
-
-
-def arrays(trace):
-    terminals = trace.replay.terminals
-    return trace.replay.times.tolist(), None if terminals is None else terminals.tolist()
 
 
 def table(header, times, names="ABAC", separator=","):
@@ -71,6 +55,13 @@ FORMS = {
         ],
         separator=" ",
     ),
+    "a title with a number": "Day 2 of 5\n0,node 1\n0.5,node 2\n1.000001,node 1\n61.25,node 3",
+    "a title like a heading": "Arrivals\nA;0\nB;0.5\nA;1.000001\nC;61.25",
+    "totals": CLEAN + "Total,4\n4 packets captured",
+    "seconds of the day": table("timestamp,src", ["45000", "45000.5", "45001.000001", "45061.25"]),
+    "time of day": table("Time of day,src", ["0", "0.5", "1.000001", "61.25"]),
+    "units in the cells": "+1.000s 0\n1500 ms 1\n2000001us 0\n62.25s 2",
+    "an old heading beside a new one": "time,device,dev_eui\n0,A,x\n0.5,B,x\n1.000001,A,x\n61.25,C,x",
     "utf-16 and crlf": CLEAN.replace("\n", "\r\n").encode("utf-16"),
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "mixed encodings": "time,node\n0,Zoë\n0.5,B\n".encode() + "1.000001,ZOË\n61.25,C".encode("cp1252"),
@@ -103,16 +94,27 @@ def test_without_a_terminal_column_there_are_only_times(trace, content, terminal
 @pytest.mark.parametrize(
     ("form", "notice"),
     [
-        ("title", "skipped 2 line(s) of titles, headings or comments, from line 1"),
-        ("repeated header", "skipped 1 line(s)"),
-        ("unknown headings", "the column 'Zeit' is taken for the time"),
-        ("late start", "time is counted from the first arrival, at 7 s"),
+        (
+            "clean",
+            "4 packets of 3 senders; skipped 0 lines; took times in s from 'time', senders from 'terminal'.",
+        ),
+        ("title", "skipped 2 lines, from line 1"),
+        ("repeated header", "skipped 1 line, from line 3"),
+        ("totals", "skipped 2 lines, from line 6"),
+        ("unknown headings", "from 'Zeit', senders from 'Gerät'"),
+        (
+            "no header",
+            "senders from column 2. If the columns hold something else, give `terminal_column` or `size",
+        ),
+        ("unsorted", "If they hold gaps, give `gaps: true`"),
+        ("unsorted", "`keep_numbers: true`"),
         ("epoch in us", "epoch times in us"),
+        ("seconds of the day", "if they are a spreadsheet's days, give `time_unit: d`"),
+        ("mixed encodings", "was read as Windows-1252"),
     ],
 )
 def test_whatever_is_skipped_or_assumed_is_said(trace, form, notice):
-    (said,) = trace(FORMS[form]).notices
-    assert notice in said
+    assert notice in trace(FORMS[form]).account
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,17 @@ def test_whatever_is_skipped_or_assumed_is_said(trace, form, notice):
         (CLEAN + "soon,1", 6, "'soon' is not a time"),
         (CLEAN + "nan,1", 6, "'nan' is not a time"),
         (CLEAN + "#VALUE!,1", 6, "is not a time"),
-        (CLEAN + "70,", 6, "the terminal is missing"),
+        (CLEAN + ",1\n70,1", 6, "the time is missing"),
+        ("time,src\n0,\n1,", 2, "no arrivals that have a sender"),
+        ("7 100\n3 250\n7 300", 1, "either column could hold the time"),
+        ("time,src\n1 Mrz 2024 14:05:09,a", 2, "is not a date"),
+        ("1 Juillet'2024 14:05:09,1", 1, "dates that can be read"),
+        ("time,src\n2024-13-01 10:00,A", 2, "is not a date"),
+        ("time,src\n13/3/2024,A\n3/14/2024,A", 3, "is not a date"),
+        ("time,src\n24/3/13 10:00,A", 2, "`day_first`"),
+        ("time;src\nMar 31, 2024 01:00:00 CET;A\nMar 31, 2024 03:00:00 CEST;A", 3, "in CEST"),
+        ('[{"time": 0},\n{"time": 1}]', 1, "not JSON Lines"),
+        ('{"time": 0}\n{"time": 1', 2, "not JSON Lines"),
         (CLEAN + "70,5,1", 6, "decimal comma"),
         (CLEAN + "2024-01-01 10:00,1", 6, "write all times alike"),
         ("time,terminal\nx,0\n1.5,1", 2, "'x' is not a time"),
@@ -141,7 +153,7 @@ def test_whatever_is_skipped_or_assumed_is_said(trace, form, notice):
         ("time,src\n23:59:59,A", 2, "has no date"),
         ("time,src\n2023-02-30 10:00,A", 2, "is not a date"),
         ("time,src\n2024-01-01 10:00Z,A\n2024-01-01 11:00,A", 3, "without a time zone"),
-        ('time,src,note\n0,A,"one\ntwo"', 2, "runs on into the next line"),
+        ('time,src,note\n0,A,"one\ntwo"\n1,B', 2, "runs on into the next line"),
     ],
 )
 def test_a_doubtful_file_is_refused_with_its_line_and_cause(trace, content, line, cause):
@@ -177,9 +189,10 @@ def test_any_text_is_read_or_refused_with_a_line(trace, content, data):
 
 def test_arrivals_past_the_duration_get_a_notice(read, tmp_path):
     (tmp_path / "arrivals.csv").write_text(CLEAN)
-    (notice,) = read(REPLAY + "duration: 500").notices
+    _, notice = read(REPLAY + "duration: 500").notices
     assert "3 of 4 arrivals come after `duration`" in notice
-    assert read(REPLAY + "duration: 62 s").notices == ()
+    (account,) = read(REPLAY + "duration: 62 s").notices
+    assert account.startswith("arrivals.csv: 4 packets of 3 senders")
 
 
 def test_more_sources_than_terminals_are_refused(refusal, tmp_path):
@@ -193,3 +206,103 @@ def test_the_fingerprint_follows_the_arrivals_and_not_their_form(read, tmp_path)
         return read(REPLAY).cases[0].fingerprint
 
     assert fingerprint(CLEAN) == fingerprint(FORMS["tabs"]) != fingerprint(CLEAN.replace("0.5", "0.6"))
+
+
+WIRESHARK = """\
+"No.","Time","Source","Destination","Protocol","Length","Info"
+"1","0.000000","02:00:00:00:00:01","02:00:00:00:00:aa","802.11","200","QoS Data"
+"2","0.000310","","02:00:00:00:00:01 (RA)","802.11","14","Acknowledgement"
+"3","0.020000","02:00:00:00:00:02","02:00:00:00:00:aa","802.11","200","QoS Data"
+"""
+
+
+@pytest.mark.parametrize(
+    ("content", "seconds", "terminals"),
+    [
+        ("+1.000s 0\n+1.250s 1\n+3.500s 0\n+4.000s 1", [0, 0.25, 2.5, 3], [0, 1, 0, 1]),
+        (
+            "timestamp,mac\n1 Mar 2024 14:05:09,a\n1 Mar 2024 14:05:11,b\n2 Mar 2024 09:15:00,a",
+            [0, 2, 68_991],
+            [0, 1, 0],
+        ),
+        (
+            "frame.time\twlan.sa\nNov 14, 2023 22:13:20.000000000 CET\ta\n"
+            "Nov 14, 2023 22:13:20.250000000 CET\tb",
+            [0, 0.25],
+            [0, 1],
+        ),
+        ("timestamp,mac\n3/13/2024 14:05:09,a\n3/14/2024 14:05:11,b", [0, 86_402], [0, 1]),
+        ("timestamp,mac\n3/12/24 11:59 PM,a\n3/13/24 12:01 AM,b", [0, 120], [0, 1]),
+        (WIRESHARK, [0, 0.02], [0, 1]),
+        (
+            WIRESHARK + '"4","0.03","02:00:00:00:00:01 (TA)"\n"Total","","","","","414",""',
+            [0, 0.02, 0.03],
+            [0, 1, 0],
+        ),
+        (
+            "timestamp,device_eui,rssi\n2025-01-01 10:00:00,00a1,-90\n2025-01-01 10:00:01,00a1,-91",
+            [0, 1],
+            [0, 0],
+        ),
+        (
+            '{"dev_eui":"01","reported_at":1700000000000}\n{"dev_eui":"02","reported_at":1700000001500}',
+            [0, 1.5],
+            [0, 1],
+        ),
+        (
+            "\n".join(
+                f'{{"end_device_ids": {{"device_id": "a", "dev_eui": "70B3"}}, '
+                f'"received_at": "2024-01-01T10:00:0{s}Z", '
+                '"uplink_message": {"received_at": "2020-01-01", "rx_metadata": [{"time": 1}]}}'
+                for s in (0, 2)
+            ),
+            [0, 2],
+            [0, 0],
+        ),
+    ],
+    ids=[
+        "ns-3",
+        "month",
+        "tshark",
+        "US",
+        "US short",
+        "Wireshark",
+        "totals",
+        "gateway",
+        "Helium",
+        "The Things Stack",
+    ],
+)
+def test_what_real_programs_write_is_read(trace, content, seconds, terminals):
+    assert arrays(trace(content)) == (pytest.approx([1000 * one for one in seconds]), terminals)
+
+
+@pytest.mark.parametrize(
+    ("content", "advice", "seconds"),
+    [
+        ("inter_arrival_time,node\n1.0,a\n1.0,b\n1.0,c\n1.0,a", "gaps: true", [0, 1, 2, 3]),
+        ("frame.time_delta,ip.src\n0,a\n0.5,b", "gaps: true", [0, 0.5]),
+        ("timestamp,mac,note\n45352.5869097222,a,x\n45364.0000115741,b,y", "time_unit: d", [0, 986_092]),
+        ("time,src\n01/02/2024 10:00,A\n02/02/2024 10:00,A", "day_first: true", [0, 86_400]),
+        ("7 100\n3 250\n7 300", "time_column: 2", [0, 150, 200]),
+    ],
+)
+def test_a_refusal_names_the_key_that_gives_the_right_arrivals(
+    read, refusal, tmp_path, content, advice, seconds
+):
+    (tmp_path / "arrivals.csv").write_text(content)
+    assert f"`{advice.partition(':')[0]}" in refusal(REPLAY)
+    traffic = read(REPLAY.replace("csv", f"csv, {advice}")).cases[0].setup.groups[0].traffic
+    assert traffic.times / 1000 == pytest.approx(seconds, abs=1e-4)
+
+
+def test_keep_numbers_puts_each_terminal_in_the_cell_that_the_file_means(read, refusal, tmp_path):
+    (tmp_path / "arrivals.csv").write_text("time,terminal\n0,2\n1,0\n1.0005,1")
+    keep = REPLAY.replace("csv", "csv, keep_numbers: true")
+    assert [read(text).cases[0].setup.groups[0].traffic.terminals.tolist() for text in (REPLAY, keep)] == [
+        [0, 1, 2],
+        [2, 0, 1],
+    ]
+    assert "has a terminal 2, but `terminals` is 2" in refusal(keep + "terminals: 2")
+    (tmp_path / "arrivals.csv").write_text("time,terminal\n0,2\n1,hall")
+    assert "arrivals.csv:3: `keep_numbers` needs terminals' numbers" in refusal(keep)

@@ -45,7 +45,7 @@ def test_an_idle_round_can_last_one_backoff_slot(read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("slot: 1", "slot: expected a time with its unit"),
+        ("slot: 1", "slot: expected a time such as 2.5 s, in ns, us, ms, s, min, h or d"),
         ("slot: 1 ms\nphy: 802.11a", "cannot go with `phy`"),
         ("packet_slots: 3\nphy: 802.11a", "cannot go with `phy`"),
         ("packet_slots: 1e-7", "shorter than one tick"),
@@ -90,6 +90,8 @@ def test_a_custom_phy_needs_only_the_frames_that_its_protocols_send(read):
             for name in ("reservation", "csma-ca", "dqrap")
         ),
         (BARE % ", ack: 1 ms" + "protocols: [dcf]", "no time for `sifs`, `difs`, `backoff_slot`"),
+        (BARE % ", sifs: 28 us, reply_timeout: 10 us", "phy.reply_timeout: is shorter than `sifs`"),
+        (BARE % ", sifs: 28 us, difs: 10 us", "phy.difs: is shorter than `sifs`"),
         (BARE % ", rts: 1 ms", "phy.cts: is missing"),
         ("phy: lora\nprotocols: [ieee802154]", "`ack`"),
         ("phy: lora\nchannel: {feedback: on-air}", "a time for `ack`"),
@@ -130,3 +132,8 @@ def test_a_plug_in_that_sends_a_frame_without_a_time_is_stopped(read, wait):
 
     with pytest.raises(ValueError, match="`phy` gives no time for"):
         measure(scripted(run), read(BARE % "").cases[0].setup)
+
+
+def test_a_day_is_a_unit_and_an_unknown_one_gets_the_list(read, refusal):
+    assert read("slot: 1 s\nduration: 1 d").cases[0].setup.duration == 86_400
+    assert "ns, us, ms, s, min, h or d" in refusal("slot: 1 s\nduration: 1 week")

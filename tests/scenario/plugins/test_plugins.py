@@ -239,7 +239,7 @@ def test_a_class_is_known_by_its_code_and_the_values_that_it_uses():
 
 
 def test_a_class_that_cannot_travel_is_marked():
-    assert "cannot be sent to a worker" in case_of(make_class(threading.Lock())).cases[0].unsendable
+    assert "cannot be sent to a worker" in case_of(make_class(threading.Lock())).unsendable
 
 
 def test_a_notebooks_class_has_one_fingerprint_in_every_process_and_runs_in_another():

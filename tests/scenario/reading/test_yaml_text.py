@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -82,7 +84,17 @@ def test_encodings_and_line_ends_change_nothing(write, encoding, line_end):
     file = write("description: café  # 9 µs – or so")
     clean = load(file)
     file.write_bytes(file.read_text("utf-8").replace("\n", line_end).encode(encoding))
-    assert load(file) == clean
+    assert replace(load(file), notices=()) == clean
+    assert any("was read as Windows-1252" in notice for notice in load(file).notices) == (
+        encoding == "cp1252"
+    )
+
+
+@pytest.mark.parametrize(("text", "encoding"), [("预约协议", "gbk"), ("Проверка", "cp1251")])
+def test_another_code_page_gets_a_notice_of_the_one_assumed(write, text, encoding):
+    file = write(f"description: {text}")
+    file.write_bytes(file.read_text("utf-8").encode(encoding))
+    assert "was read as Windows-1252" in load(file).notices[0]
 
 
 def test_merge_keys_copy_options_and_own_keys_win(read):

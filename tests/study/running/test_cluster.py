@@ -1,12 +1,11 @@
 import json
-import os
-import signal
 import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import psutil
 import pytest
 
 import macsim
@@ -58,7 +57,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_tables_with_no_shared_file
             victim = study.waiting_processes(1)[0]
             assert victim in [worker.pid for worker in dask.workers]
             (tmp_path / "mine.py").unlink()
-            os.kill(victim, signal.SIGKILL)
+            psutil.Process(victim).kill()
         finally:
             study.release()
         running.result()

@@ -13,6 +13,7 @@ from tests.study.support import (
     HeldStudy,
     contents,
     has_ended,
+    not_on_windows,
     python,
     run_python,
     scenario,
@@ -78,7 +79,8 @@ def test_a_worker_that_dies_is_reported_and_finished_runs_are_written(tmp_path):
     assert list(macsim.open_results(tmp_path / "out").runs["protocol"]) == ["stack", "stack"]
 
 
-@pytest.mark.parametrize("blow", ["SIGKILL", "Ctrl-C"])
+@not_on_windows
+@pytest.mark.parametrize("blow", ["SIGKILL", "SIGTERM", "Ctrl-C"])
 def test_a_study_cut_short_leaves_no_workers_and_resumes_to_the_same_tables(tmp_path, blow):
     study, out = HeldStudy(tmp_path), tmp_path / "out"
     command = ("-m", "macsim", "run", study.file, "--out", out, "--jobs", 2)
@@ -90,7 +92,10 @@ def test_a_study_cut_short_leaves_no_workers_and_resumes_to_the_same_tables(tmp_
         if blow == "SIGKILL":
             process.kill()
         else:
-            os.killpg(process.pid, signal.SIGINT)  # as a terminal does, to the workers too
+            if blow == "SIGTERM":
+                process.terminate()
+            else:
+                os.killpg(process.pid, signal.SIGINT)  # as a terminal does, to the workers too
             message = "Interrupted. Finished runs are kept, and the same command resumes the study.\n"
             assert process.communicate(timeout=180) == ("", message)
             assert process.returncode == 130

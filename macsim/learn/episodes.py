@@ -1,5 +1,6 @@
 """A scenario as a series of episodes, in which agents are driven from outside a slot at a time."""
 
+import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,6 +18,8 @@ from macsim.protocols.agent import Agent, Observation, Seat
 from macsim.scenario import Case, load
 from macsim.scenario.loading import Overrides, Source
 from macsim.study.verdict import mark_overload
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
@@ -42,7 +45,10 @@ Reward = Callable[[Step], float]
 
 class Episodes:
     def __init__(self, source: Source, overrides: Overrides, reward: Reward | None) -> None:
-        self._case, self._groups = _case_to_learn(load(source, overrides, for_learning=True).cases)
+        scenario = load(source, overrides, for_learning=True)
+        for notice in scenario.notices:
+            _log.warning(notice)
+        self._case, self._groups = _case_to_learn(scenario.cases)
         self._reward = reward
         setup, specs = self._case.setup, self._case.of_groups
         self.channels = setup.channels

@@ -9,8 +9,18 @@ import psutil
 import pytest
 
 import macsim
+from macsim import api
 from macsim.study.running import cluster
-from tests.study.support import TABLES, TRACES, HeldStudy, contents, python, scenario, wait_until
+from tests.study.support import (
+    TABLES,
+    TRACES,
+    HeldStudy,
+    contents,
+    python,
+    scenario,
+    wait_until,
+    write_plugin,
+)
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard")
 
@@ -95,3 +105,10 @@ def test_an_unreachable_scheduler_is_refused_before_anything_is_written(tmp_path
     with pytest.raises(macsim.InputError, match=f"cannot reach a Dask scheduler at {address}"):
         macsim.run(scenario(), out=tmp_path / "out", scheduler=address)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_run_on_a_cluster_tells_how_far_it_is(tmp_path, dask):
+    pause = "yield terminal.wait(terminal.timing.ticks(300)); time.sleep(3)"
+    keys, told = scenario(terminals=1, traffic="batch", protocols=[write_plugin(tmp_path, pause)]), []
+    api.run_study(keys, tmp_path / "out", (), None, dask.address, False, told.append)
+    assert "Mine is at slot 300 of 600" in [status.slowest for status in told]

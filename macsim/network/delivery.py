@@ -37,9 +37,11 @@ class Delivery:
 
         `decoded` is the decoder's answer, if it has been asked already.
         """
-        received = frame.received = self.decoder.decodes(frame, frame.heard) if decoded is None else decoded
-        collided = not received
-        if not self.is_plain:
+        if self.is_plain:
+            received = frame.received = len(frame.heard) == 1
+            collided = not received
+        else:
+            frame.received = self.decoder.decodes(frame, frame.heard) if decoded is None else decoded
             received, collided = self._look_closer(frame, now)
         self._airtime.book(frame, now)
         frame.heard = ()  # or the two would hold each other until the next garbage collection

@@ -42,3 +42,9 @@ def test_a_bad_entry_is_refused_at_its_line(refusal, entry, cause):
 
 def test_a_scenario_needs_a_protocol(refusal):
     assert refusal("protocols: []").startswith("study.yaml:1: protocols: list at least one")
+
+
+def test_two_protocols_that_cancel_collisions_cannot_share_a_receiver(read, refusal):
+    groups = "terminals:\ngroups: [{name: a, terminals: 2}, {name: b, terminals: 2, protocol: irsa}]\n"
+    assert "for only one protocol" in refusal(groups + "protocols: [sicta]")
+    assert read(groups + "protocols: [irsa, stack]").cases

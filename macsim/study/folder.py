@@ -92,22 +92,17 @@ class Folder:
         Gives the names that were left out, since the user's own files are in the way.
         """
         blocked = [name for name in self._staged if self._is_foreign(name)]
-        for name in set(blocked).intersection(needed):
-            raise RunError(f"{self.path / name} changed during the study. Move it away, and run again.")
-        new, old = (
-            {(own, name) for name, own in self._staged.items() if name not in blocked},
-            read_ledger(self.path),
-        )
+        if changed := [name for name in blocked if name in needed]:
+            raise RunError(f"{self.path / changed[0]} changed during the study. Move it away, and run again.")
+        old = read_ledger(self.path)
+        new = {(own, name) for name, own in self._staged.items() if name not in blocked}
         self._record(old | new)  # first, so that a kill leaves no file that we would not know again
         # The manifest has the tables' digests. It goes first, so that no mix passes for a study.
         names = sorted((name for _, name in new), key=lambda name: (name != MANIFEST, name))
         self._replace_all(names)
-        kept = {
-            (own, name)
-            for own, name in old
-            if name not in names and (name in needed or not self._remove(name))
-        }
-        self._record(new | kept)
+        others = {name for _, name in old}.difference(names)
+        kept = {name for name in others if name in needed or not self._remove(name)}
+        self._record(new | {(own, name) for own, name in old if name in kept})
         self._clear_stage()
         return blocked
 

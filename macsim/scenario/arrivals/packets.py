@@ -39,14 +39,10 @@ def read_packets(table: Table, columns: Columns) -> Packets:
             packets.skipped.append(line)
         elif packets.lines and _is_footer(cells, time, sender, table.separator):
             packets.skipped.append(line)
-            footer = footer or RowError(
-                line, f"the time is missing, or this is a row of totals: {quoted(cells)}"
-            )
+            footer = footer or RowError(line, "the time is missing, unless these are totals")
         elif footer:
             raise footer  # since more data follows it
-        elif (len(cells) > width and table.separator == ",") or (
-            len(cells) != width and table.separator == BLANKS
-        ):
+        elif _is_shifted(len(cells), width, table.separator):
             advice = "quote a cell that holds the separator, such as a time with a decimal comma"
             raise RowError(line, f"has {len(cells)} cells where {width} are expected; {advice}")
         elif columns.sender is not None and not sender and is_time(time):
@@ -63,6 +59,11 @@ def read_packets(table: Table, columns: Columns) -> Packets:
     if not packets.lines:
         raise RowError(table.first.line, "found no arrivals that have a sender")
     return packets
+
+
+def _is_shifted(cells: int, width: int, separator: str) -> bool:
+    """Commas and blanks turn up inside cells, or go missing, and then shift the columns after them."""
+    return (cells > width and separator == ",") or (cells != width and separator == BLANKS)
 
 
 def _is_footer(cells: list[str], time: str, sender: str, separator: str) -> bool:
@@ -102,10 +103,8 @@ def read_times(packets: Packets, keys: TraceKeys, unit: str | None) -> tuple[lis
             return times, epoch_unit, f"as epoch times in {epoch_unit}"
     if not _SPREADSHEET_DAYS[0] <= least <= most < _SPREADSHEET_DAYS[1]:
         return times, "s", "in s"
-    as_days = (time * 86_400 / BILLION for time in times)
-    if any(time % 1000 for time in times) and all(
-        abs(seconds - round(seconds)) < 0.005 for seconds in as_days
-    ):
+    seconds = (time * 86_400 / BILLION for time in times)  # as days, they would fall on whole seconds
+    if any(time % 1000 for time in times) and all(abs(one - round(one)) < 0.005 for one in seconds):
         raise ValueError("the times look like a spreadsheet's days; give `time_unit: d`, or `time_unit: s`")
     return times, "s", "in s (if they are a spreadsheet's days, give `time_unit: d`)"
 

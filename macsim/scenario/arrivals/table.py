@@ -104,39 +104,38 @@ def _by_heading(separator: str, sample: list[Row], heads_times: Callable[[str], 
 def _by_shape(samples: dict[str, list[Row]], lines: Sequence[str]) -> Table:
     """Take the separator that gives most rows a time, and then most rows several cells."""
     timed = {one: [row for row in samples[one] if _has_time(row) and not is_comment(row)] for one in samples}
-    timed[BLANKS] = [
-        row for row in timed[BLANKS] if len(row.cells) == len(timed[BLANKS][-1].cells)
-    ]  # no titles
+    widths = [len(row.cells) for row in timed[BLANKS]]  # a title may hold a number, but is of another width
+    timed[BLANKS] = [row for row in timed[BLANKS] if len(row.cells) == widths[-1]]
     if all(re.match(r"\d+ +\S", "".join(row.cells[1:2])) for row in timed[","]):
         del timed[","]  # "0,5 A" is a time and a terminal between blanks
     separator = max(timed, key=lambda one: (len(timed[one]), sum(len(row.cells) > 1 for row in timed[one])))
     sample, data = samples[separator], timed[separator]
-    line = lines[data[-1].line - 1] if data else ""
-    if not data or (
-        _SPELT_DATE.search(line) and not any(map(_SPELT_DATE.search, filter(is_time, data[-1].cells)))
-    ):
-        raise RowError(
-            samples[BLANKS][-1].line, "found no arrivals: no column holds seconds, or dates that can be read"
-        )
+    if not data or _has_unread_date(data[-1], lines):
+        cause = "found no arrivals: no column holds seconds, or dates that can be read"
+        raise RowError(samples[BLANKS][-1].line, cause)
     column = next(index for index, cell in enumerate(data[-1].cells) if is_time(cell))
     start = next(index for index, row in enumerate(sample) if _has_time(row, column) and not is_comment(row))
     first, above = sample[start], sample[start - 1]
     if start == 0 or len(above.cells) != len(first.cells) or is_comment(above):
-        return Table(None, first, (), separator)
+        lacks_sender = not first.cells[1:] and lines[first.line - 1].rstrip(BLANKS).endswith(separator)
+        cells = max((row.cells for row in data), key=len) if lacks_sender else first.cells
+        return Table(None, Row(first.line, cells), (), separator)
     # A typo in the first row must not turn it into a header.
     if any(re.fullmatch(r"-?\d\S*", cell) or cell in first.cells for cell in above.cells):
         raise RowError(above.line, not_a_time(above.cells[column]))
     return Table(above, first, (), separator)
 
 
+def _has_unread_date(row: Row, lines: Sequence[str]) -> bool:
+    """One such as "1 Mrz 2024 14:05", whose day or year would otherwise pass for a time."""
+    is_read = any(_SPELT_DATE.search(cell) and is_time(cell) for cell in row.cells)
+    return bool(_SPELT_DATE.search(lines[row.line - 1])) and not is_read
+
+
 def _may_be_decimals(lines: Sequence[str], table: Table) -> bool:
-    """As in "0,5", or in "A 0,5"."""
+    """Whether the only commas are as in "A 0,5", or as in "0,5" without a header."""
     sample = [line.strip() for line in lines[table.first.line - 1 :][:SAMPLE] if line.strip()[:1] not in "#"]
-    form = (
-        r".*\s[\d:]+,\d+(\s.*)?"
-        if not is_time(table.first.cells[0])
-        else ""
-        if table.header
-        else r"\d+(,\d+)?"
-    )
-    return "," in "".join(sample) and all(re.fullmatch(form, line) for line in sample)
+    if not is_time(table.first.cells[0]):
+        return all(re.fullmatch(r".*\s[\d:]+,\d+(\s.*)?", line) for line in sample)
+    are_numbers = all(re.fullmatch(r"\d+(,\d+)?", line) for line in sample)
+    return are_numbers and "," in "".join(sample) and not table.header

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from macsim.network.traffic import Replay
 from macsim.scenario.arrivals.capture import is_capture, read_capture
-from macsim.scenario.arrivals.columns import TraceKeys, find_columns, unit_of
+from macsim.scenario.arrivals.columns import Columns, TraceKeys, find_columns, unit_of
 from macsim.scenario.arrivals.json_lines import read_json_lines
 from macsim.scenario.arrivals.packets import Packets, read_packets, read_times, refuse_doubts
 from macsim.scenario.arrivals.senders import by_first_arrival, own_numbers
@@ -47,20 +47,16 @@ def read_trace(file: Path, keys: TraceKeys, slot_seconds: float) -> ArrivalTrace
         elif re.search(r'^[\s\[]*\{\s*"', "\n".join(lines[:20]), re.MULTILINE):
             table = read_json_lines(lines)
         else:
-            table = read_table(
-                lines, keys.heads_times, any((keys.time_column, keys.terminal_column, keys.size_column))
-            )
+            has_keys = any((keys.time_column, keys.terminal_column, keys.size_column))
+            table = read_table(lines, keys.heads_times, has_keys)
         del content
         return _arrivals(table, keys, Decimal(str(slot_seconds)), remarks, "line" if lines else "frame")
     except ValueError as error:
-        line = (
-            error.line if isinstance(error, RowError) else (table.header or table.first).line if table else 1
-        )
-        if lines and table and line > table.first.line and lines[line - 2].count('"') % 2:
-            raise ValueError(f"{file}:{line - 1}: a quoted cell runs on into the next line") from None
-        raise ValueError(
-            f"{file}:{line}: {error}" if lines else f"{file}, frame {line or 1}: {error}"
-        ) from None
+        line, cause = getattr(error, "line", (table.header or table.first).line if table else 1), str(error)
+        if lines and table and table.separator and line > table.first.line and lines[line - 2].count('"') % 2:
+            line, cause = line - 1, "a quoted cell runs on into the next line"
+        place = f"{file}:{line}" if lines else f"{file}, frame {line or 1}"
+        raise ValueError(f"{place}: {cause}") from None
 
 
 def _arrivals(table: Table, keys: TraceKeys, slot: Decimal, remarks: list[str], row: str) -> ArrivalTrace:
@@ -87,15 +83,7 @@ def _arrivals(table: Table, keys: TraceKeys, slot: Decimal, remarks: list[str], 
     slots, terminals, sizes = slots[order], terminals[order], None if sizes is None else sizes[order]
     slots.flags.writeable = terminals.flags.writeable = False
 
-    senders = _counted(len(numbers), "sender") if columns.sender is not None else _NO_SENDERS
-    skipped = _counted(len(packets.skipped), row) + (
-        f", from {row} {packets.skipped[0]}" if packets.skipped else ""
-    )
-    kinds = (f"{'gaps' if keys.gaps else 'times'} {written}", "senders", "sizes")
-    taken = (
-        f"{kind} from {_named(table, at)}" for kind, at in zip(kinds, columns, strict=False) if at is not None
-    )
-    account = f"{_counted(len(slots), 'packet')} of {senders}; skipped {skipped}; took {', '.join(taken)}."
+    account = _account(table, columns, packets, f"{'gaps' if keys.gaps else 'times'} {written}", row)
     replay = Replay(slots, None if columns.sender is None else terminals)
     return ArrivalTrace(replay, max(numbers.values()) + 1, sizes, " ".join([account, *remarks]))
 
@@ -116,8 +104,19 @@ def _numbers(packets: Packets, times: list[int], keep: bool, remarks: list[str])
     return numbers
 
 
-def _named(table: Table, column: int) -> str:
-    return quoted(heading) if (heading := table.heading(column)) else f"column {column + 1}"
+def _account(table: Table, columns: Columns, packets: Packets, times: str, row: str) -> str:
+    senders = _NO_SENDERS if columns.sender is None else _counted(len(set(packets.senders)), "sender")
+    skipped = _counted(len(packets.skipped), row) + "".join(
+        f", from {row} {one}" for one in packets.skipped[:1]
+    )
+    taken = (
+        f"{what} from {quoted(table.heading(column)) if table.heading(column) else f'column {column + 1}'}"
+        for what, column in ((times, columns.time), ("senders", columns.sender), ("sizes", columns.size))
+        if column is not None
+    )
+    return (
+        f"{_counted(len(packets.times), 'packet')} of {senders}; skipped {skipped}; took {', '.join(taken)}."
+    )
 
 
 def _counted(count: int, what: str) -> str:

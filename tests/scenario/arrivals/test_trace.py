@@ -234,6 +234,7 @@ WIRESHARK = """\
         ("timestamp,mac\n3/13/2024 14:05:09,a\n3/14/2024 14:05:11,b", [0, 86_402], [0, 1]),
         ("timestamp,mac\n3/12/24 11:59 PM,a\n3/13/24 12:01 AM,b", [0, 120], [0, 1]),
         (WIRESHARK, [0, 0.02], [0, 1]),
+        ("0.1\t\n0.2\taa:bb:cc:00:00:01\n0.5\taa:bb:cc:00:00:02", [0, 0.3], [0, 1]),
         (
             WIRESHARK + '"4","0.03","02:00:00:00:00:01 (TA)"\n"Total","","","","","414",""',
             [0, 0.02, 0.03],
@@ -267,6 +268,7 @@ WIRESHARK = """\
         "US",
         "US short",
         "Wireshark",
+        "tshark with an ACK first",
         "totals",
         "gateway",
         "Helium",

@@ -26,7 +26,7 @@ LIVA = {2: 0.5, 3: 0.28, 8: 0.22}
 
 def coded():
     for attempts, degrees, frames, allowed, long in (
-        (0.8, {2: 1}, 300, 0.02, False),
+        (0.8, {2: 1}, 300, 0.02, True),
         (0.8, {3: 1}, 1200, 0.03, True),
         (0.8, LIVA, 300, 0.02, False),
         (0.6, {2: 1}, 600, 0.02, True),
@@ -52,7 +52,7 @@ def queuing_and_learning():
         waited = delay(Dqrap(), CROWD, 1000 * packets / load_, Poisson(load_ / 1000), timing=padded)
         expected = partial(lambda *run: 1000 * fmean(models.dqrap(*run)), load_, 10 * packets)
         what = f"`dqrap` delay, packets of 1,000 slots, load {load_}"
-        yield Check(what, "model", expected, 0.05, waited, long=load_ > 0.8)
+        yield Check(what, "model", expected, 0.05, waited, long=load_ != 0.8)
     for terminals, threshold, p in ((10, 17, 0.25), (100, 200, 0.035), (1000, 2170, 0.00443)):
         protocol, warmup = ThresholdAloha(threshold=threshold, p=p), max(2000, 3 * threshold)
         aged = metric("age_mean", protocol, terminals, 60_000, AtWill(), warmup=warmup)
@@ -198,7 +198,7 @@ def rach():
                 expected,
                 allowed,
                 Measurement(Rach(barring=barring), measured),
-                devices > 10_000,
+                devices > 10_000 or name != "access_slots",
             )
 
 

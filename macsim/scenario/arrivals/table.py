@@ -48,6 +48,7 @@ def read_table(lines: Sequence[str], heads_times: Callable[[str], object], has_k
     if not samples[BLANKS]:
         raise RowError(1, "the file is empty")
     headed = [table for one in samples.items() if (table := _by_heading(*one, heads_times))]
+    headed = [one for one in headed if one.separator != BLANKS or not _has_tabs(one, lines)]
     # A title can look like a heading, so take the one that has times below it, and is nearest to them.
     table = max(headed, key=lambda one: (_has_time(one.first), one.header and one.header.line), default=None)
     table = table or _by_shape(samples, lines)
@@ -124,6 +125,14 @@ def _by_shape(samples: dict[str, list[Row]], lines: Sequence[str]) -> Table:
     if any(re.fullmatch(r"-?\d\S*", cell) or cell in first.cells for cell in above.cells):
         raise RowError(above.line, not_a_time(above.cells[column]))
     return Table(above, first, (), separator)
+
+
+def _has_tabs(table: Table, lines: Sequence[str]) -> bool:
+    """Whether tabs separate its columns, so that blanks only separate the words within them."""
+    header, first = (
+        lines[row.line - 1].strip().split("\t") for row in (table.header or table.first, table.first)
+    )
+    return 1 < len(header) == len(first) and any(BLANKS in cell.strip() for cell in first)
 
 
 def _has_unread_date(row: Row, lines: Sequence[str]) -> bool:

@@ -73,7 +73,7 @@ class _Pool:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._busy = False
+        self._busy, self._older_threads = False, set(threading.enumerate())
         self._lifeline = Pipe(duplex=False)
         self._executor = loky.ProcessPoolExecutor(
             size, initializer=_tie_to_parent, initargs=self._lifeline[:1]
@@ -98,6 +98,10 @@ class _Pool:
 
     def close(self) -> None:
         self._executor.shutdown(kill_workers=self._busy)
+        # This thread of loky's frees the pool's semaphores. Cut off by our exit, it would seem to leak them.
+        for thread in set(threading.enumerate()) - self._older_threads:
+            if thread.name == "QueueFeederThread":
+                thread.join(timeout=1)
         for end in self._lifeline:
             end.close()
 

@@ -57,6 +57,9 @@ FORMS = {
     ),
     "a title with a number": "Day 2 of 5\n0,node 1\n0.5,node 2\n1.000001,node 1\n61.25,node 3",
     "a title like a heading": "Arrivals\nA;0\nB;0.5\nA;1.000001\nC;61.25",
+    "blanks within tabs": table(
+        "who\tTime elapsed", ["node 1", "node 2", "node 1", "node 3"], ["0", "0.5", "1.000001", "61.25"], "\t"
+    ),
     "totals": CLEAN + "Total,4\n4 packets captured",
     "seconds of the day": table("timestamp,src", ["45000", "45000.5", "45001.000001", "45061.25"]),
     "time of day": table("Time of day,src", ["0", "0.5", "1.000001", "61.25"]),

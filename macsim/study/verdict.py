@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from macsim.network.radio.reception import Capture, Multipacket, Reception
-from macsim.network.records.result import Course, GroupResult, RunResult
+from macsim.network.records.result import GroupResult, RunResult
 from macsim.network.setup import Group, Setup
 from macsim.network.traffic import Poisson, Replay, Saturated
 from macsim.study.statistics import Estimate, estimate, student
@@ -54,12 +54,13 @@ class Evidence:
 def mark_overload(run: RunResult, setup: Setup) -> None:
     """Add the metric `overloaded`. A run is if any of its groups is."""
     for result, group in zip(run.groups, setup.groups, strict=True):
-        result.metrics["overloaded"] = int(_is_overloaded(result.course, group, setup))
+        result.metrics["overloaded"] = int(_is_overloaded(result, group, setup))
     run.metrics["overloaded"] = int(any(result.metrics["overloaded"] for result in run.groups))
 
 
-def _is_overloaded(course: Course, group: Group, setup: Setup) -> bool:
+def _is_overloaded(run: GroupResult, group: Group, setup: Setup) -> bool:
     """Whether a group's backlog, or one terminal's, grows without end."""
+    course = run.course
     bounded = group.queue_limit or isinstance(group.traffic, Saturated)
     if bounded or group.traffic.total(group.terminals) is not None:
         return False
@@ -72,6 +73,8 @@ def _is_overloaded(course: Course, group: Group, setup: Setup) -> bool:
     offered = left + course.growth - 2 * chance
     if isinstance(group.traffic, Poisson) and course.growth > 0:
         offered = group.traffic.rate * (end - start) / setup.timing.slot * (1 + 1e-9)
+    if (kept := run.metrics["delivery_ratio"]) is not None:
+        offered *= kept  # what a protocol gives up does not pile up
     capacity = len(setup.members) * setup.channels * (end - start) / setup.sizes_of(group).mean[0]
     if offered > capacity * most_at_once(setup.reception):
         return True  # no protocol could carry it

@@ -112,6 +112,8 @@ def _lettering(row: ChannelRow, room: float) -> str:
 
 def _caption(study: StudyView, excerpt: Excerpt) -> str:
     episode, kinds = excerpt.episode, {row.kind for row in excerpt.rows}
+    if "feedback" not in kinds:  # without it, requests cannot split
+        kinds.discard("request")
     if episode.complete:
         order = ", ".join(map(str, episode.served))
         gist = (

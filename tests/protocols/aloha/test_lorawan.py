@@ -33,3 +33,9 @@ def test_a_packet_costs_its_time_on_air_and_its_receive_windows(seconds):
         "energy_per_packet_mj"
     ]
     assert spent == pytest.approx(1.318912 * 132 + seconds * 35)  # without windows, LoRaSim's 174.1 mJ
+
+
+def test_a_channel_that_loses_most_packets_is_not_overloaded_while_queues_stay_short():
+    traffic = {"model": "poisson", "rate": "2/s"}
+    metrics = measure(Lorawan(), network_of(traffic=traffic, duration="1 h", **SF12 | {"terminals": 2000}))
+    assert metrics["delivery_ratio"] < 0.1 and not metrics["overloaded"]

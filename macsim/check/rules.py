@@ -4,6 +4,7 @@ import linecache
 import math
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -67,15 +68,13 @@ def _case(protocol: type[Protocol], options: Sequence[str], network: dict[str, A
     entry = {"name": protocol, "label": protocol.__name__}
     scenario = {"terminals": 5, "duration": 3000, "seed": 1, "protocols": [entry], **network}
     overrides = [f"{protocol.__name__}.{option}" for option in options]
+    with suppress(InputError):
+        return load(scenario, overrides).cases[0]
+    scenario["phy"] = {"standard": "802.11a", "data_rate": "54 Mbps"}  # perhaps it needs a radio's timings
     try:
         return load(scenario, overrides).cases[0]
-    except InputError:  # perhaps it needs a physical layer's timings
-        try:
-            return load(scenario | {"phy": {"standard": "802.11a", "data_rate": "54 Mbps"}}, overrides).cases[
-                0
-            ]
-        except InputError as error:
-            return str(error).removeprefix("scenario: ").rstrip(".")
+    except InputError as error:
+        return str(error).removeprefix("scenario: ").rstrip(".")
 
 
 def _with_time_enough(run: Run, result: RunResult | Failure) -> tuple[Run, RunResult | Failure]:

@@ -32,3 +32,8 @@ def read_ledger(folder: Path) -> set[tuple[str, str]]:
     """Each digest with its file's name."""
     text = ledger_of(folder).read_text("utf-8", "replace") if ledger_of(folder).exists() else ""
     return set(re.findall(r"^(\w{64}) ([^/].*)$", text, re.MULTILINE))
+
+
+def digests_of(folder: Path, name: str) -> list[str]:
+    """What the ledger knows of one file: more than one digest if a kill came while it was replaced."""
+    return [own for own, listed in read_ledger(folder) if listed == name]

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from macsim.atomic import replace, replacing
 from macsim.errors import InputError, RunError
-from macsim.study.digests import HIDDEN, digest, has_digest, ledger_of, read_ledger
+from macsim.study.digests import HIDDEN, digest, digests_of, has_digest, ledger_of, read_ledger
 from macsim.study.results import MANIFEST, find_manifest
 from macsim.study.running.run import is_disk_full
 
@@ -157,8 +157,7 @@ class Folder:
         target = self.path.resolve() / name
         if target.resolve() != target or ("/" in name and target.parent.is_file()):
             return True
-        known = [own for own, listed in read_ledger(self.path) if listed == name]
-        return target.exists() and not (target.is_file() and has_digest(target, known))
+        return target.exists() and not (target.is_file() and has_digest(target, digests_of(self.path, name)))
 
     def _record(self, entries: set[tuple[str, str]]) -> None:
         with replacing(ledger_of(self.path)) as scratch:

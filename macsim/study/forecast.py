@@ -63,10 +63,8 @@ def _backlog(setup: Setup) -> float:
 
 
 def _about_the_rate(setup: Setup) -> str:
-    rate, seconds = (
-        max(getattr(group.traffic, "rate", 0) for group in setup.groups),
-        setup.timing.slot_seconds,
-    )
+    rate = max(getattr(group.traffic, "rate", 0) for group in setup.groups)
+    seconds = setup.timing.slot_seconds
     if not (seconds and rate >= 1):
         return ""
     as_read = f"{rate:g} packets a slot, or {rate / seconds:,.0f} a second"

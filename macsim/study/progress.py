@@ -75,11 +75,9 @@ class Tracker:
 
     def plan(self, runs: int, stored: int) -> None:
         with self._lock:
-            self._planned, self._over, self._stored = (
-                self._planned + runs,
-                self._over + stored,
-                self._stored + stored,
-            )
+            self._planned += runs
+            self._over += stored
+            self._stored += stored
             self._tell()
 
     def finish(self, runs: int, note: Path) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from macsim.errors import InputError
-from macsim.study.digests import has_digest, read_ledger
+from macsim.study.digests import digests_of, has_digest
 from macsim.study.statistics import estimate
 
 FORMAT = 1
@@ -132,11 +132,7 @@ def verdicts(results: StoredResults) -> list[str | None]:
 def read_manifest(folder: Path) -> dict[str, Any]:
     """What a folder says of its finished study."""
     manifest = find_manifest(folder)
-    if (
-        manifest is None
-        and any(name == MANIFEST for _, name in read_ledger(folder))
-        and (folder / MANIFEST).exists()
-    ):
+    if manifest is None and digests_of(folder, MANIFEST) and (folder / MANIFEST).exists():
         raise _damaged(folder / MANIFEST, "is damaged")
     if manifest is None:
         raise InputError(
@@ -206,7 +202,7 @@ def _check_whole(path: Path, manifest: dict[str, Any]) -> None:
         file.seek(-1, os.SEEK_END)
         if file.read() != b"\n":
             raise _damaged(path, "was cut short")
-    known = [own for own, name in read_ledger(path.parent) if name == path.name]
+    known = digests_of(path.parent, path.name)
     if known and not has_digest(path, known):
         _log.warning("%s was cut short or changed after macsim wrote it.", path)
 

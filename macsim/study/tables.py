@@ -129,14 +129,10 @@ class Tables:
         for one in self._cases:
             names = [_cells([group.name]) + b"," if grouped else b"" for group in one.case.setup.groups]
             for run in one.runs:
-                start, rows = (
-                    self._start(run.case, run.replication),
-                    _read(self._store.traces(run)["terminals"]),
-                )
-                header, groups = (
-                    next(rows),
-                    map(repeat, names, (group.terminals for group in run.case.setup.groups)),
-                )
+                start = self._start(run.case, run.replication)
+                rows = _read(self._store.traces(run)["terminals"])
+                header = next(rows)
+                groups = map(repeat, names, (group.terminals for group in run.case.setup.groups))
                 zeros = {f"+{name}": "0.0" for name in one.totals}
                 wanted = [*places, *("+" * column.is_counter + column.name for column in columns)]
                 for group, row in zip(chain.from_iterable(groups), rows, strict=True):

@@ -91,7 +91,7 @@ def test_another_process_gets_the_same_fingerprint_without_heavy_imports(write):
     file = write("topology: {range: 1}\nprotocols: [reservation]")
     script = (
         "import sys; from macsim.scenario import load; print(load(sys.argv[1]).cases[0].fingerprint); "
-        "print(*{'pandas', 'scipy', 'numba', 'matplotlib'} & {*sys.modules})"
+        "print(*{'pandas', 'scipy', 'numba', 'matplotlib', 'dpkt'} & {*sys.modules})"
     )
     printed = subprocess.check_output([sys.executable, "-c", script, file], text=True)
     assert printed.split() == [load(file).cases[0].fingerprint]

@@ -29,13 +29,12 @@ class Granted(OneWay):
         self.give(self._receiver.delivery.end_granted(self._frame, self.env.now))
 
 
-class Broadcast(Pending):
+class Broadcast(OneWay):
     """A data frame for any receiver. Its packet leaves the queue as it ends, delivered or not."""
 
     def __init__(self, frame: Frame, receiver: Receiver, queue: Queue) -> None:
-        self.env, self.callbacks = receiver.env, [self._ends]
-        self._frame, self._receiver, self._queue = frame, receiver, queue
-        self.end_in(frame.end - frame.start)
+        super().__init__(frame, receiver)
+        self._queue = queue
 
     def _ends(self, _: Event) -> None:
         frame, receiver, now = self._frame, self._receiver, self.env.now

@@ -40,10 +40,8 @@ class PacketRecords:
             )
 
     def sum_up(self) -> None:
-        setup, records = (
-            self._setup,
-            np.frombuffer(self._block, np.int64).reshape(-1, _FIELDS),
-        )
+        setup = self._setup
+        records = np.frombuffer(self._block, np.int64).reshape(-1, _FIELDS)
         self._block = bytearray()
         ends = [numbers.stop for numbers in setup.numbers]
         self.groups = np.append(

@@ -55,10 +55,8 @@ class Sums:
 
     def reserve(self, rows: int) -> None:
         if rows > self._table.shape[1]:
-            table, self._table = (
-                self._table,
-                np.zeros((len(self._table), max(rows, 2 * self._table.shape[1]))),
-            )
+            table = self._table
+            self._table = np.zeros((len(table), max(rows, 2 * table.shape[1])))
             self._table[:, : table.shape[1]] = table
 
     def columns(self, rows: int) -> dict[str, Array]:

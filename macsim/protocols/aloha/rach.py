@@ -99,10 +99,8 @@ class Rach(Retrying):
     def _connect(self, terminal: Terminal, packet: Packet, granted: int) -> Generator[Event, Any, float]:
         """Msg3 and Msg4, with which the packet ends. Gives the subframe at which a failure is known."""
         msg3_losses, msg4_losses = (terminal.random.geometric(1 - self.message_loss) - 1 for _ in range(2))
-        slot, msg3 = (
-            terminal.timing.slot,
-            granted + _GRANT_TO_MSG3 + _MSG3_RETRY * min(msg3_losses, _MESSAGE_TRIES - 1),
-        )
+        slot = terminal.timing.slot
+        msg3 = granted + _GRANT_TO_MSG3 + _MSG3_RETRY * min(msg3_losses, _MESSAGE_TRIES - 1)
         if max(msg3_losses, msg4_losses) < _MESSAGE_TRIES:
             end = (msg3 + _MSG3_TO_END + _MSG4_RETRY * msg4_losses) * slot
             yield terminal.wait(max(0, end - packet.length - terminal.now))

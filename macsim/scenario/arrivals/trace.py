@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from macsim.network.traffic import Replay
-from macsim.scenario.arrivals.capture import is_capture, read_capture
 from macsim.scenario.arrivals.columns import Columns, TraceKeys, find_columns, unit_of
 from macsim.scenario.arrivals.json_lines import read_json_lines
 from macsim.scenario.arrivals.packets import Packets, read_packets, read_times, refuse_doubts
@@ -39,6 +38,8 @@ class ArrivalTrace:
 
 def read_trace(file: Path, keys: TraceKeys, slot_seconds: float) -> ArrivalTrace:
     """Raises ValueError with the file, the line or frame, and the cause."""
+    from macsim.scenario.arrivals.capture import is_capture, read_capture  # dpkt is slow to import
+
     content, table, remarks = read_unpacked(file, MAX_BYTES), None, list[str]()
     lines = None if is_capture(content) else as_text(content, file, remarks.append).split("\n")
     try:

@@ -80,22 +80,20 @@ class PluginSpec:
         try:
             packed, unsendable = _pickled(recipe, kind), None
         except _UNPICKLABLE as error:
-            packed, unsendable = (
-                secrets.token_bytes(),
-                f"{name} uses something that cannot be sent to a worker ({error})",
-            )
+            packed = secrets.token_bytes()
+            unsendable = f"{name} uses something that cannot be sent to a worker ({error})"
         _recipes[packed] = recipe
         code = (kind.__name__, list(plugin.sources.values())) if plugin else kind
         values = dict(protocol) | {option: file.content for option, file in files.items()}
+        if built_in_name(kind):
+            source_file, package = _file_of_function(protocol), None
+        else:
+            source_file, package = plugin.path if plugin else _source_file(kind), installed(kind.__module__)
         return cls(
             name,
             {option: _as_json(protocol, attribute) for option, attribute in option_names(kind).items()},
-            _file_of_function(protocol)
-            if built_in_name(kind)
-            else plugin.path
-            if plugin
-            else _source_file(kind),
-            digest(code, values, None if built_in_name(kind) else installed(kind.__module__)),
+            source_file,
+            digest(code, values, package),
             unsendable,
             packed,
             scale,

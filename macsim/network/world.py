@@ -199,7 +199,11 @@ def _rare_collections(terminals: int) -> Iterator[None]:
     """Python's cycle collector would search all terminals again and again as they come to life."""
     before = gc.get_threshold()
     gc.set_threshold(min(before[0] + 20 * terminals, 2_000_000) if before[0] else 0)
+    collections = gc.get_count()[1:]
     try:
         yield
+        # What has survived a collection counts as old, and would outlast the next runs too.
+        if terminals >= 10_000 and gc.get_count()[1:] != collections:
+            gc.collect()
     finally:
         gc.set_threshold(*before)

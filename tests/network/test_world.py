@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pytest
 
@@ -130,3 +132,18 @@ def test_traces_are_handed_over_in_blocks_as_the_run_goes():
     simulate(SENDER, network, packets=lambda rows: sizes.append(len(rows)))
     assert sum(sizes) == 10_001
     assert max(sizes) < 5000
+
+
+def test_a_large_network_is_freed_as_its_run_ends():
+    notes = weakref.WeakSet()
+
+    class Note:
+        pass
+
+    def run(terminal):
+        notes.add(note := Note())
+        note.terminal, note.itself = terminal, note
+        yield terminal.event()
+
+    assert measure(scripted(run), setup(10_000, 1, Saturated(backlog=30)))["pending"] == 300_000
+    assert not notes

@@ -8,8 +8,10 @@ import numpy as np
 from macsim.network.records.delays import DelayHistogram
 from macsim.network.records.totals import DELIVERED, GIVEN_UP, PENDING, Array, Block
 from macsim.network.setup import Setup
+from macsim.network.traffic import Surge
 
 _BINS = 50
+_BINS_OF_A_SURGE, _MOST_SPLITS = 25, 40
 
 
 class Curves:
@@ -19,8 +21,9 @@ class Curves:
         """The backlog at the end of the measured time, less that at its start."""
         self._setup = setup
         start, end = setup.measured
-        self._edges, self._measured_edges = np.linspace(0, end, _BINS + 1), np.linspace(start, end, _BINS + 1)
-        self.bins = np.zeros((7, _BINS))
+        count = _BINS * _splits(setup)
+        self._edges, self._measured_edges = np.linspace(0, end, count + 1), np.linspace(start, end, count + 1)
+        self.bins = np.zeros((7, count))
         """Over the whole run: the backlog's change, deliveries, their payload, their delay, and the packets
         given up. Over the measured time: the ticks that packets waited, and their departures."""
 
@@ -31,12 +34,13 @@ class Curves:
         left = (fate != PENDING) & (time <= end)
         bins, served = bins_of(edges, time), left & delivered
         departed = left & (time > start) & (delivered | (fate == GIVEN_UP))
+        count = len(edges) - 1
         self.bins += (
-            np.bincount(bins_of(edges, arrival), None, _BINS) - np.bincount(bins, left, _BINS),
-            *(np.bincount(bins, served * weight, _BINS) for weight in (1, payload, delay)),
-            np.bincount(bins, left & (fate == GIVEN_UP), _BINS),
+            np.bincount(bins_of(edges, arrival), None, count) - np.bincount(bins, left, count),
+            *(np.bincount(bins, served * weight, count) for weight in (1, payload, delay)),
+            np.bincount(bins, left & (fate == GIVEN_UP), count),
             np.diff(time_since(measured, arrival) - time_since(measured, time)),
-            np.bincount(bins_of(measured, time), departed, _BINS),
+            np.bincount(bins_of(measured, time), departed, count),
         )
         self.delays.add(delay[delivered & (arrival >= start)])
         self.growth += int(np.count_nonzero(arrival >= start) - np.count_nonzero(left & (time >= start)))
@@ -61,9 +65,9 @@ class Curves:
 
     def course(self) -> dict[str, Any]:
         """The fields of a `Course` that are known here."""
-        _, delivered, _, _, given_up, waited, departures = self.bins
+        _, delivered, _, _, given_up, waited, departures = self.bins.reshape(7, _BINS, -1).sum(axis=2)
         return {
-            "backlog": (waited / np.diff(self._measured_edges)).tolist(),
+            "backlog": (waited / np.diff(self._measured_edges).reshape(_BINS, -1).sum(axis=1)).tolist(),
             "departures": departures.tolist(),
             "halves": (delivered + given_up).reshape(2, -1).sum(axis=1).tolist(),
             "growth": self.growth,
@@ -79,6 +83,13 @@ class Curves:
         count, delay = np.add.reduceat(measured, np.arange(stretches) * measured.shape[1] // stretches, 1)
         excess = delay - count * delay.sum() / count.sum()
         return float(excess @ excess / (variance * count.sum()) * stretches / (stretches - 1))
+
+
+def _splits(setup: Setup) -> int:
+    """Into how many each bin is split, so that a surge that is short beside its run keeps its shape."""
+    spans = [group.traffic.span for group in setup.groups if isinstance(group.traffic, Surge)]
+    needed = _BINS_OF_A_SURGE * setup.duration / min(spans, default=np.inf)
+    return int(np.clip(np.ceil(needed / _BINS), 1, _MOST_SPLITS))
 
 
 def bins_of(edges: Array, ticks: Array) -> Array:

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 from macsim.errors import InputError
 from macsim.report.drawing.style import house_style
 from macsim.report.plots.metrics import metric_plot
-from macsim.report.view.answers import answers
+from macsim.report.view.answers import answers, chosen
 from macsim.report.view.cases import StudyView
 from macsim.report.view.metrics import headline, metric_of
+from macsim.report.wording import word
 from macsim.study.notices import FLAGS
 from macsim.study.results import StoredResults
 
@@ -27,7 +28,8 @@ def figure(results: StoredResults, column: str, ax: Axes | Sequence[Axes] | None
     if column not in known:
         names = ", ".join(name for name in known if not name.endswith("_ci"))
         raise InputError(f"this study has no column {column!r} to plot; it has {names}.")
-    study = StudyView(results)
+    # A program may add to the figure, or draw several studies into one, so its units never vary.
+    study = StudyView(results, fits_units=False)
     if ax is not None:  # their figure, so their style
         return metric_plot(study, metric_of(study, column), into=list(np.ravel(np.array(ax, object)))).figure
     with house_style():
@@ -46,8 +48,9 @@ def summary_html(results: StoredResults) -> str:
     study = StudyView(results)
     heading += "".join(f"<p><b>{escape(answer)}</b></p>" for answer in answers(study))
     rows = (
-        {"protocol": case.label}
-        | {key: str(value) for key, value in case.point.items()}
+        {"Protocol": case.label}
+        | {study.keys[key].label(value): word(value) for key, value in case.point.items()}
+        | ({"Chosen": chosen(study, case)} if study.manifest.get("searched") else {})
         | {metric.label(study): metric.text(study, case) for metric in headline(study)}
         | {"": FLAGS[case.verdict] if case.verdict else ""}
         for case in study.cases

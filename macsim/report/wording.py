@@ -1,47 +1,14 @@
-"""Numbers, keys and labels as a reader sees them."""
+"""Numbers and labels as a reader sees them."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable
 
 _LONGEST_LABEL = 36
-_AXIS_LABELS = {
-    "traffic.rate": "Arrival rate (packets per slot)",
-    "traffic.rate_per_terminal": "Arrival rate (packets per slot and terminal)",
-    "traffic.load": "Offered load (share of time)",
-    "traffic.size": "Batch size (packets)",
-    "traffic.period": "Period (slots)",
-    "traffic.jitter": "Jitter (slots)",
-    "traffic.span": "Span of the surge (slots)",
-    "traffic.on": "Mean burst (slots)",
-    "traffic.off": "Mean pause (slots)",
-    "traffic.backlog": "Backlog per terminal (packets)",
-    "phy.data_rate": "Data rate (Mb/s)",
-    "phy.payload": "Payload (bytes)",
-    "phy.spreading_factor": "Spreading factor",
-    "phy.bandwidth": "Bandwidth (kHz)",
-    "radio.battery.capacity": "Capacity (J)",
-    "radio.battery.harvest": "Harvest (mW)",
-    "channel.round_trip": "Round trip (slots)",
-    "slot": "Length of a slot (s)",
-    "terminals": "Terminals",
-    "channels": "Channels",
-    "deadline": "Deadline (slots)",
-    "topology.radius": "Radius (m)",
-    "radio.power": "Transmit power (dBm)",
-    "reception.threshold": "Capture threshold (dB)",
-    "reception.packets": "Packets decoded at once",
-    "packet_slots": "Packet length (slots)",
-    "duration": "Duration (slots)",
-    "warmup": "Warm-up (slots)",
-    "queue_limit": "Queue limit (packets)",
-    "channel.feedback_error": "Probability of a feedback error",
-    "channel.packet_loss": "Probability of packet loss",
-    "channel.propagation": "Propagation delay (slots)",
-}
 
 
 class Quantity(float):
-    """A swept value that was written with a unit."""
+    """A swept value in a unit other than that of the tables."""
 
     unit: str
 
@@ -49,14 +16,6 @@ class Quantity(float):
         quantity = super().__new__(cls, amount)
         quantity.unit = unit
         return quantity
-
-
-def axis_label(key: str, value: object) -> str:
-    """The label of an axis along which a key takes values like this one."""
-    label = _AXIS_LABELS.get(key, plain(key))
-    if not isinstance(value, Quantity):
-        return label
-    return f"{label.partition(' (')[0]} ({'packets' * value.unit.startswith('/')}{value.unit})"
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -93,22 +52,33 @@ def difference(mean: float, half_width: float) -> tuple[str, str]:
     return f"{mean:+,.{places}f}".replace("-", "−"), interval
 
 
-def span(values: Collection[float]) -> str:
-    """The least and the greatest, as whole numbers."""
-    return " to ".join(dict.fromkeys(word(round(value)) for value in (min(values), max(values))))
+def span(values: Collection[float], spelt: Callable[[float], str] = number) -> str:
+    """The least and the greatest."""
+    return " to ".join(dict.fromkeys(map(spelt, (min(values), max(values)))))
 
 
 def word(value: object) -> str:
     """A swept value, spelt as in a scenario."""
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, int | float):
-        return number(value, digits=6) + (f" {value.unit}" if isinstance(value, Quantity) else "")
-    return str(value)
+    return number(value, digits=6) if isinstance(value, int | float) else str(value)
 
 
-def describe(point: Mapping[str, object]) -> str:
-    return ", ".join(f"{key} = {word(value)}" for key, value in point.items())
+def amount(value: float, unit: str) -> str:
+    """As in "1 slot" or "2.5 ms"."""
+    if value == 1:
+        unit = re.sub(r"^([a-z]{3,})s\b", r"\1", unit)
+    return f"{word(value)} {unit_after_number(unit)}".strip()
+
+
+def unit_after_number(unit: str) -> str:
+    """Nothing for what only says how a plain number is meant."""
+    return "" if unit in ("share of time", "Jain's index", "by offered") else unit
+
+
+def capitalized(text: str) -> str:
+    """A lone letter is a symbol, whose case matters."""
+    return text if text[1:2] in ("", " ") else text[0].upper() + text[1:]
 
 
 def plain(text: str, longest: int = _LONGEST_LABEL) -> str:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import NamedTuple
 
-from macsim.network.records.result import COUNTS, LIFETIMES, SHARES, GroupResult, RunResult, Values, is_delay
+from macsim.network.records.result import COUNTS, SHARES, GroupResult, RunResult, Values, is_delay
 from macsim.scenario import Case
 from macsim.study.notices import FLAGS
 from macsim.study.running.run import Run
-from macsim.study.statistics import Estimate, estimate, share_interval
+from macsim.study.statistics import Estimate, estimate, estimate_of, share_interval
 from macsim.study.verdict import Evidence, drifting, verdict
 
 
@@ -81,9 +81,7 @@ class Replications:
         return [values.get(column, untouched) for _, values in sorted(runs.items())]
 
     def estimate(self, column: Column) -> Estimate:
-        values = self.values(column)
-        is_endless = not column.is_counter and column.name in LIFETIMES and None in values
-        return estimate([] if is_endless else values)  # the mean of the others would be far too low
+        return estimate_of(None if column.is_counter else column.name, self.values(column))
 
     def intervals(self, group: int | None = None) -> dict[str, tuple[float, float]]:
         """Those of the shares of packets, for the whole network or for one group."""

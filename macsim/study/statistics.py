@@ -1,9 +1,11 @@
 """Means over replications, their 95% intervals, and how many replications a precision needs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean, stdev
+
+from macsim.network.records.result import LIFETIMES
 
 _NORMAL = 1.96  # standard deviations in a 95% half-width
 _FEW_BURSTS = 20
@@ -26,6 +28,12 @@ def estimate(replications: Iterable[float | None]) -> Estimate:
     if len(values) < 2:
         return Estimate(next(iter(values), None), None)
     return Estimate(fmean(values), student(0.975, len(values) - 1) * stdev(values) / math.sqrt(len(values)))
+
+
+def estimate_of(metric: str | None, replications: Sequence[float | None]) -> Estimate:
+    """`estimate` for a built-in metric, or for None, which is a protocol's counter."""
+    is_endless = metric in LIFETIMES and any(value is None or math.isnan(value) for value in replications)
+    return estimate([] if is_endless else replications)  # the mean of the others would be far too low
 
 
 def share_interval(runs: Iterable[tuple[float | None, float]], burst: float) -> tuple[float, float] | None:

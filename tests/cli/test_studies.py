@@ -19,12 +19,12 @@ def test_run_prints_the_summary_and_nothing_on_standard_error(command, tmp_path)
     )
     ran = command("run", file, "--set", "seed=7", "--set", "replications=3")
     assert (ran.exit_code, ran.stderr) == (0, "")
-    title, _, headings, idle, light, heavy, *_, last = (
+    title, _, swept, headings, idle, light, heavy, *_, last = (
         " ".join(line.split()) for line in ran.stdout.splitlines()
     )
     row = macsim.open_results("results/small").summary.iloc[1]
     assert title == "small: 9 runs, seed 7"
-    assert headings == "protocol traffic.rate throughput delay, slots"
+    assert (swept, headings) == ("arrival rate", "protocol (packets/slot) throughput mean delay (slots)")
     assert idle == "stack 0 0 ± 0 -"
     assert (
         light
@@ -47,7 +47,7 @@ def test_the_summary_fits_80_columns_and_shows_labels_as_written(command, tmp_pa
     )
     output = command("run", file).stdout
     assert max(map(len, output.splitlines())) <= 80
-    for text in (*labels[:2], "throughput, Mb/s", "dropped", "../\\x1b[2J"):
+    for text in (*labels[:2], "throughput (Mb/s)", "dropped", "../\\x1b[2J"):
         assert text in output
     assert [path.name for path in (tmp_path / "results").iterdir()] == ["2J"]
 

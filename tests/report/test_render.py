@@ -14,7 +14,7 @@ from PIL import Image
 from macsim.report import render
 
 LABELS = ["=1+1", "<b>bold", "$x^$", "_x", "../x", "予約"]
-PLOTS = ["throughput", "delay", "topology", "backlog", "delay-distribution", "channel-time", "fairness"]
+PLOTS = ["delay", "throughput", "topology", "backlog", "delay-distribution", "channel-time", "fairness"]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 # Chromium's windows are never as narrow as a phone, so the report goes in a frame.
@@ -29,6 +29,7 @@ onload = () => {
     labels: [...page.querySelectorAll("th[scope=row]")].map(cell => cell.textContent.trim()),
     cutOff: [...page.querySelectorAll(".table")].filter(
       box => box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight).length,
+    firstPlotEnds: page.images[0].getBoundingClientRect().bottom,
     markup: page.querySelectorAll("b, script").length,
   });
 };
@@ -40,6 +41,7 @@ onload = () => {
 def results(simulate):
     return simulate(
         name="<script>alert(1)</script>",
+        description="Long enough to fill a screen. " * 100,
         topology="hidden-pair",
         protocols=[{"name": "tdma", "label": label} for label in LABELS],
         sweep={"traffic.rate": [0.02, 0.04]},
@@ -82,6 +84,7 @@ def test_in_chromium_the_page_fits_its_plots_are_legible_and_labels_are_text(fil
     seen = json.loads(unescape(re.search("<output>(.+)</output>", dom)[1]))
     assert (seen["overflow"], seen["markup"], seen["labels"]) == (0, 0, LABELS * 4 + LABELS[1:] * 2)
     assert width < 1000 or seen["cutOff"] == 0
+    assert seen["firstPlotEnds"] < 600
     assert len(seen["pixelsPerInch"]) == len(PLOTS)
     assert all(85 < scale < 135 for scale in seen["pixelsPerInch"])  # 9 pt is then 11 to 17 px
 

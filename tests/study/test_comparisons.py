@@ -4,7 +4,8 @@ import pytest
 from scipy import stats
 
 import macsim
-from macsim.report import render
+from macsim.report.page import html
+from macsim.report.view.cases import StudyView
 from tests.study.support import scenario
 
 
@@ -13,7 +14,7 @@ def run(folder, **keys):
 
 
 def page(results):
-    return dict(render(results))["report.html"].decode()
+    return html.page(StudyView(results), [], {})
 
 
 def test_differences_are_paired_by_replication(tmp_path):

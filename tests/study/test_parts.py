@@ -3,7 +3,8 @@
 import pytest
 
 import macsim
-from macsim.report import render
+from macsim.report import contents
+from macsim.report.view.cases import StudyView
 from tests.study.support import scenario
 
 
@@ -39,7 +40,8 @@ def wide(tmp_path_factory):
 
 
 def plots(results):
-    return {name.removeprefix("plots/").removesuffix(".png") for name, _ in render(results) if ".png" in name}
+    main, chapters = contents.plots(StudyView(results))
+    return {plot.name for chapter in (main, *chapters.values()) for plot in chapter}
 
 
 @pytest.mark.parametrize("table", ["groups", "terminals", "distances"])

@@ -13,6 +13,7 @@ from macsim.report.drawing.grid import LegendEntry
 from macsim.report.drawing.style import INK, RULE, LineStyle
 
 UNSETTLED: LegendEntry = ("unsettled or overloaded", LineStyle(INK, "o").markers(hollow=True))
+OFF_SCALE: LegendEntry = ("off the scale", {"facecolor": RULE})
 DROPPING: LegendEntry = (
     "drops far more than a rival",
     {"color": INK, "linestyle": "none", "marker": "x", "markersize": 7, "markeredgewidth": 0.7, "zorder": 4},
@@ -101,7 +102,7 @@ def _draw_estimates(
 
 def mark_off_scale(axes: Axes, *, upright: bool) -> None:
     """Shade the edge at which points without a value are drawn."""
-    corner, size = ((0, 0.95), (1, 0.1)) if upright else ((0.97, 0), (0.06, 1))
+    corner, size = ((0, 0.965), (1, 0.07)) if upright else ((0.97, 0), (0.06, 1))
     band = Rectangle(
         corner, *size, transform=axes.transAxes, color=RULE, linewidth=0, clip_on=False, zorder=1
     )

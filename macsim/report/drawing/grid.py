@@ -54,6 +54,10 @@ class Plot:
     caption: str
     figure: Figure
 
+    @property
+    def is_wide(self) -> bool:
+        return self.figure.get_figwidth() > ONE_COLUMN
+
     @cached_property
     def png(self) -> bytes:
         file = io.BytesIO()
@@ -70,9 +74,10 @@ class Plot:
 
 
 class PanelGrid:
-    """A panel for each title. They share their vertical axis, which has a label or named `rows`.
+    """A panel for each title. Their vertical axis has a label or named `rows`.
 
-    Rows count from the top. A `wide` grid takes two columns for one panel; a `bare` one has no axes.
+    Panels in a line share its ticks, unless they have `own_scales`. Rows count from the top.
+    A `wide` grid takes two columns for one panel; a `bare` one has no axes.
     `into` are a user's own axes, one for each title, to take the place of a new figure.
     """
 
@@ -88,6 +93,7 @@ class PanelGrid:
         panel_height: float | None = None,
         wide: bool = False,
         bare: bool = False,
+        own_scales: bool = False,
         into: Sequence[Axes] = (),
     ) -> None:
         columns = 2 if len(titles) == 4 else min(3, len(titles))
@@ -100,7 +106,7 @@ class PanelGrid:
         headings = [_wrapped(title, self.panel_width) for title in titles]
         names = [plain(name) for name, _ in legend]
         key_lines, key_columns = _legend_shape(names, width)
-        pitch = panel_height or len(rows) * row_height or (2.0 if columns < 3 else 1.8)
+        pitch = panel_height or len(rows) * row_height or (2.0 if columns < 3 else 2.2 if lines == 1 else 1.8)
         pitch += _LINE * max(map(len, headings)) + (0 if bare else _MARGIN)
         samples = [Patch(**looks) if "facecolor" in looks else Line2D([], [], **looks) for _, looks in legend]
         if into:
@@ -114,7 +120,7 @@ class PanelGrid:
             self.panels = [self.figure.add_subplot(lines, columns, 1 + place) for place in range(len(titles))]
         for place, (axes, heading) in enumerate(zip(self.panels, headings, strict=True)):
             axes.set(title="\n".join(heading), xlabel=x_label, ylabel="" if place % columns else y_label)
-            axes.tick_params("y", labelleft=not place % columns, left=not rows)
+            axes.tick_params("y", labelleft=own_scales or not place % columns, left=not rows)
             if rows:
                 axes.set(yticks=range(len(rows)), yticklabels=rows, ylim=(len(rows) - 0.5, -0.5))
             if bare:

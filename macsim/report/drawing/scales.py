@@ -8,12 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, FixedLocator, FuncFormatter, Locator, MaxNLocator, NullLocator
 
+from macsim.report.drawing.grid import text_width
 from macsim.report.wording import number
 
 Side = Literal["x", "y"]
 
 _WIDE_RANGE = 20
 _MOST_TICKS = 9
+_MOST_VALUES_TICKED = 15  # a longer sweep gets round numbers between its ends
+_GAP = 0.02  # inches on each side of a tick's label
 
 
 def existing(values: Iterable[float]) -> list[float]:
@@ -34,6 +37,13 @@ def from_zero(axes: Axes, side: Side, values: Iterable[float]) -> None:
     linear(axes, side, 0, 1.06 * max(existing(values), default=0))
 
 
+def up_to_100(axes: Axes, side: Side, percentages: Iterable[float]) -> None:
+    """Where all are near 100%, it is their shortfall that matters, and zero is left out."""
+    shortfall = 100 - min(existing(percentages), default=0)
+    height = 1.4 * shortfall if 0 < shortfall < 50 else 100
+    linear(axes, side, 100 - height, 100 + 0.06 * height)
+
+
 def logarithmic(axes: Axes, side: Side, values: Iterable[float]) -> None:
     positive = [value for value in values if value > 0]
     margin = max(1.1, (max(positive) / min(positive)) ** 0.04)
@@ -52,11 +62,27 @@ def counts(axes: Axes, side: Side, most: float, *, log: bool) -> None:
 
 
 def swept(axes: Axes, values: Sequence[float]) -> None:
-    """The horizontal axis of a sweep: logarithmic if its values were chosen by their ratios."""
+    """The horizontal axis of a sweep, with a tick at its last value and at as many others as have room."""
+    spanning(axes, values)
+    others = values if len(values) <= _MOST_VALUES_TICKED else axes.get_xticks()
+    ticks = np.array([max(values), min(values), *sorted(others, reverse=True)], float)
+    inches = axes.transData.transform(np.column_stack([ticks, np.ones(len(ticks))]))[:, 0] / axes.figure.dpi
+    spelt = axes.xaxis.get_major_formatter()
+    kept: dict[float, tuple[float, float]] = {}
+    for tick, place in zip(ticks, inches, strict=True):
+        half = text_width(spelt(tick, 0)) / 2 + _GAP
+        is_free = all(place + half <= left or right <= place - half for left, right in kept.values())
+        if is_free and min(values) <= tick <= max(values):
+            kept[tick] = place - half, place + half
+    axes.xaxis.set_major_locator(FixedLocator(sorted(kept)))
+
+
+def spanning(axes: Axes, values: Sequence[float]) -> None:
+    """A horizontal axis for these values: logarithmic if they were chosen by their ratios."""
     values = sorted(values)
     positive = [value for value in values if value > 0]
     middle = float(np.median(positive)) if positive else 0
-    if not (wide_range(positive) and middle < positive[-1] / 4 and values[0] >= 0):
+    if not (wide_range(positive) and middle <= positive[-1] / 4 and values[0] >= 0):
         margin = 0.04 * (values[-1] - values[0])
         whole = all(isinstance(value, int) for value in values)
         linear(axes, "x", values[0] - margin, values[-1] + margin, whole=whole)

@@ -41,6 +41,8 @@ _SETTINGS = {
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.titley": 1.0,  # spares a search for the title's place
+    "axes.titlepad": 9,  # clear of the band for points off the scale
+    "figure.constrained_layout.wspace": 0.05,
     "axes.titlesize": TEXT_SIZE,
     **{"legend.frameon": False, "legend.borderpad": 0, "legend.borderaxespad": 0.4},
     **{"legend.columnspacing": 1, "legend.handletextpad": 0.5, "legend.labelspacing": 0.25},

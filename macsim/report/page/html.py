@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from macsim.report.drawing.grid import ONE_COLUMN, Plot
+from macsim.report.drawing.grid import Plot
 from macsim.report.drawing.style import line_styles
 from macsim.report.page.differences import differences
 from macsim.report.page.summary import MOST_ROWS, summary
@@ -18,7 +18,7 @@ from macsim.report.wording import listed, span
 from macsim.study.notices import FLAGS, named, notices
 
 
-def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
+def page(study: StudyView, main: Sequence[Plot], chapters: Mapping[str, Sequence[Plot]]) -> str:
     environment = Environment(
         loader=PackageLoader("macsim.report.page"),
         autoescape=True,
@@ -36,6 +36,7 @@ def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
         chosen=chosen,
         facts=_facts(study),
         notes=_notes(study),
+        main=main,
         chapters=chapters,
         study=study,
         summary=summary(study),
@@ -43,20 +44,19 @@ def page(study: StudyView, chapters: Mapping[str, Sequence[Plot]]) -> str:
         differences=differences(study),
         styles=line_styles(study.labels),
         flags=FLAGS,
-        one_column=ONE_COLUMN,
     )
 
 
 def _facts(study: StudyView) -> dict[str, str]:
     replications = [case.replications for case in study.cases]
     channels = [case.channels for case in study.cases]
-    warmups = [case.warmup for case in study.cases]
+    warms_up = any(case.warmup for case in study.cases)
     return {
         "Terminals": span([case.terminals for case in study.cases]),
         **({"Channels": span(channels)} if max(channels) > 1 else {}),
-        "Traffic": listed(distinct(case.traffic for case in study.cases)),
-        "Slots per run": span([case.duration for case in study.cases]),
-        **({"Of them warm-up": span(warmups)} if any(warmups) else {}),
+        "Traffic": listed(distinct(case.traffic for case in study.cases)).replace("poisson", "Poisson"),
+        "Each run": study.lengths(lambda case: case.duration),
+        **({"Of that, warm-up": study.lengths(lambda case: case.warmup)} if warms_up else {}),
         "Replications": span(replications),
         "Seed": str(study.manifest["seed"]),
     }

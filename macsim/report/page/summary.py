@@ -7,7 +7,7 @@ from macsim.report.view import metrics
 from macsim.report.view.cases import CaseView, StudyView
 from macsim.report.view.metrics import Metric
 from macsim.report.view.sweep import varied
-from macsim.report.wording import describe, estimate, with_interval
+from macsim.report.wording import estimate, with_interval
 
 MOST_ROWS = 400
 _MOST_COLUMNS = 7  # that fit the page's width, with their intervals
@@ -45,7 +45,7 @@ def by_point(study: StudyView, rows: list[SummaryRow]) -> dict[str, list[Summary
     keys = varied(study)
     points: dict[str, list[SummaryRow]] = {}
     for row in rows:
-        points.setdefault(describe({key: row.case.point[key] for key in keys}), []).append(row)
+        points.setdefault(study.keys.describe({key: row.case.point[key] for key in keys}), []).append(row)
     return points
 
 

@@ -12,7 +12,6 @@ from macsim.report.view.sweep import samples
 from macsim.report.wording import sentences
 
 _MARKERS = 5
-_SECONDS_FROM = 5000  # ms
 
 
 def backlog_plot(study: StudyView) -> list[Plot]:
@@ -27,8 +26,7 @@ def backlog_plot(study: StudyView) -> list[Plot]:
     log = scales.wide_range(peaks) and not any(
         case.one_shot or case.verdict in ("overloaded", "transient") for case in layout.cases
     )
-    in_seconds = study.in_ms and any(table.index[-1] >= _SECONDS_FROM for table in tables)
-    unit, factor = ("s", 1e-3) if in_seconds else (study.time_unit, 1)
+    unit, factor = study.fitting(study.time_unit, [max(map(_last_of_interest, tables), default=0)])
 
     dropping = any(case.drops_far_more for case in layout.cases)
     grid = PanelGrid(
@@ -38,9 +36,10 @@ def backlog_plot(study: StudyView) -> list[Plot]:
         end = factor * max((_last_of_interest(table) for _, table in panel if len(table)), default=0)
         for order, (series, table) in reversed(list(enumerate(panel))):
             times = factor * table.index.to_numpy(float)
-            step = max(1, int((times <= end).sum()) // _MARKERS)
+            waiting = np.flatnonzero(table["max"] > 0)
+            step = max(1, len(waiting) // _MARKERS)
             # Staggered, so that lines which coincide can still be told apart.
-            marked = slice(order * step // len(panel), None, step)
+            marked = waiting[order * step // len(panel) :: step].tolist()
             axes.plot(times, table["mean"].to_numpy(float), markevery=marked, **series.style.line())
             if series.cases[0].drops_far_more:
                 axes.plot(times, table["mean"].to_numpy(float), markevery=marked, **DROPPING[1])

@@ -16,15 +16,16 @@ def distance_plot(study: StudyView) -> list[Plot]:
         return []
     layout = samples(study)
     # With endless retries a far terminal delivers all in the end, and what suffers is each try.
-    by_pairs = any(group.get("direction") == "neighbours" for case in layout.cases for group in case.groups)
+    by_pairs = any(case.sends_to_neighbours for case in layout.cases)
     drops = by_pairs or any(case.drops for case in layout.cases)
     label = "Packets delivered (%)" if drops else "Transmissions that got through (%)"
     distance = "Distance between sender and listener (m)" if by_pairs else "Distance from the receiver (m)"
     grid = PanelGrid(layout.titles, layout.legend, distance, label)
-    for axes, (_, panel) in zip(grid.panels, layout.panels, strict=True):
-        lines = [_line(study, series, "delivery_ratio" if drops else "success_ratio") for series in panel]
+    column = "delivery_ratio" if drops else "success_ratio"
+    panels = [[_line(study, series, column) for series in panel] for _, panel in layout.panels]
+    for axes, lines in zip(grid.panels, panels, strict=True):
         scales.from_zero(axes, "x", (distance for places, _ in lines for distance in places))
-        scales.from_zero(axes, "y", [100])
+        scales.up_to_100(axes, "y", (mean for panel in panels for _, curve in panel for mean in curve.means))
         for places, curve in reversed(lines):
             draw_lines(axes, places, [curve])
     what = "pairs of neighbours" if by_pairs else "terminals"

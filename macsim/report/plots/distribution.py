@@ -29,8 +29,9 @@ def distribution_plot(study: StudyView) -> Plot:
     dropping = any(series.cases[0].drops_far_more for panel in shown for series in panel)
     legend = [entry for entry in layout.legend if entry[0] in names]
     legend += [UNSETTLED] * unsettled + [DROPPING] * dropping
-    grid = PanelGrid(layout.titles, legend, f"Delay ({study.time_unit})", "Share of packets that took longer")
     panels = [[(series, _tail(study, series.cases[0])) for series in panel] for panel in shown]
+    unit, factor = study.fitting(study.time_unit, _slower_half(tail for panel in panels for _, tail in panel))
+    grid = PanelGrid(layout.titles, legend, f"Delay ({unit})", "Share of packets that took longer")
     rarest = min(
         (1 - quantile for panel in panels for _, tail in panel for quantile in tail.quantiles), default=1
     )
@@ -39,10 +40,10 @@ def distribution_plot(study: StudyView) -> Plot:
         for series, tail in reversed(panel):
             marked = np.flatnonzero(np.isin(tail.quantiles, _MARKED)).tolist()
             looks = series.style.line(hollow=bool(series.cases[0].verdict))
-            axes.plot(tail.delays, 1 - tail.quantiles, markevery=marked, **looks)
+            axes.plot(factor * tail.delays, 1 - tail.quantiles, markevery=marked, **looks)
             if series.cases[0].drops_far_more:
-                axes.plot(tail.delays, 1 - tail.quantiles, markevery=marked, **DROPPING[1])
-        delays = [delay for _, tail in panel for delay in tail.delays]
+                axes.plot(factor * tail.delays, 1 - tail.quantiles, markevery=marked, **DROPPING[1])
+        delays = [factor * delay for _, tail in panel for delay in tail.delays]
         (scales.logarithmic if log and any(delays) else scales.from_zero)(axes, "x", delays)
         scales.logarithmic(axes, "y", [min(rarest, 0.1), 1])
         axes.grid(axis="y")

@@ -1,7 +1,6 @@
 """A metric against the swept key, with theory beside it."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ from macsim.report.drawing import scales
 from macsim.report.drawing.curves import (
     DROPPING,
     DROPPING_CAPTION,
+    OFF_SCALE,
     UNSETTLED,
     Curve,
     Values,
@@ -25,11 +25,12 @@ from macsim.report.drawing.curves import (
 )
 from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, say_empty
 from macsim.report.drawing.style import RULE
+from macsim.report.keys import GROUP
 from macsim.report.view.cases import CaseView, Point, StudyView
-from macsim.report.view.metrics import AGE, DELAY, ENERGY, FAIRNESS, Metric
+from macsim.report.view.metrics import AGE, DELAY, DELIVERY, DROPPED, ENERGY, FAIRNESS, SUCCESS, Metric
 from macsim.report.view.sweep import Arrangement, PlotAxis, Series, along_axis, sweep_axis
 from macsim.report.view.theory import OVERLAYS, Overlay
-from macsim.report.wording import axis_label, estimate, sentences
+from macsim.report.wording import estimate, sentences
 
 _HEADROOM = 1.3  # theory may stretch an axis this far beyond the measurements
 
@@ -41,9 +42,11 @@ class _Line:
     curve: Curve
     theory: dict[Overlay, Values]
     is_delay: bool
+    group: str | None
+    """Where it is that of one group."""
 
 
-def metric_plot(study: StudyView, metric: Metric, prefix: str = "", into: Sequence[Axes] = ()) -> Plot:
+def metric_plot(study: StudyView, metric: Metric, into: Sequence[Axes] = ()) -> Plot:
     layout, axis = along_axis(study), sweep_axis(study)
     if len(into) == 1 < len(layout.panels):
         layout = layout.merged()
@@ -58,7 +61,8 @@ def metric_plot(study: StudyView, metric: Metric, prefix: str = "", into: Sequen
     off_scale = any(line.curve.off_scale.any() for line in lines)
     grid = _grid(metric.label(study), layout, axis, lines, into)
     for axes, panel in zip(grid.panels, panels, strict=True):
-        _scale(axes, "y" if axis.numeric else "x", metric, lines)
+        groups = {line.group for line in panel}  # groups are unlike, so each has a scale of its own
+        _scale(axes, "y" if axis.numeric else "x", metric, [line for line in lines if line.group in groups])
         if axis.numeric:
             _draw_along(axes, axis.values, panel)
         else:
@@ -70,7 +74,13 @@ def metric_plot(study: StudyView, metric: Metric, prefix: str = "", into: Sequen
 
     unsettled, delay = _any_unsettled(lines), metric is DELAY
     caption = sentences(
+        metric is DROPPED and _causes_of_drops(layout.cases),
         metric.meaning,
+        metric is DELIVERY
+        and any(case.sends_to_neighbours for case in layout.cases)
+        and "A packet for neighbours counts once for each of them.",
+        any(case.tuned for case in layout.cases)
+        and "A tuned protocol runs each point with the best settings found for it, which the summary lists.",
         any((line.curve.highs > line.curve.lows).any() for line in lines)
         and "Bars are 95% confidence intervals.",
         unsettled and "A hollow marker is flagged in the summary: a longer run would move it.",
@@ -86,8 +96,21 @@ def metric_plot(study: StudyView, metric: Metric, prefix: str = "", into: Sequen
         axis.left_out,
         layout.left_out,
     )
-    name = metric.plot or "metric-" + re.sub(r"\W", "_", metric.column, flags=re.ASCII)
-    return Plot(prefix + name, metric.title, caption, grid.figure)
+    by_group, is_pooled = (
+        GROUP in study.cases[0].point,
+        bool(study.cases[0].groups[1:]) and not metric.is_searched,
+    )
+    title = metric.title + " by group" * by_group + " of all groups" * is_pooled
+    return Plot("groups-" * by_group + metric.plot_name, title, caption, grid.figure)
+
+
+def _causes_of_drops(cases: Sequence[CaseView]) -> str:
+    causes = {
+        "dropped_queue": "that found their queue full",
+        "dropped_protocol": "that a protocol gave up on",
+    }
+    seen = [cause for column, cause in causes.items() if any(case.metric(column) > 0 for case in cases)]
+    return f"Packets {', or '.join(seen or ['that were never delivered'])}."
 
 
 def _grid(
@@ -98,15 +121,19 @@ def _grid(
     ]
     if _any_unsettled(lines):
         legend.append(UNSETTLED)
+    if any(line.curve.off_scale.any() for line in lines):
+        legend.append(OFF_SCALE)
     if _any_dropping(lines):
         legend.append(DROPPING)
+    tuned = {case.label for case in layout.cases if case.tuned}
     grid = partial(PanelGrid, layout.titles, into=into)
     if axis.numeric:
-        return grid(layout.legend + legend, axis_label(axis.key, axis.values[0]), label)
+        named = [(name + " (tuned)" * (name in tuned), looks) for name, looks in layout.legend]
+        return grid(named + legend, axis.label, label, own_scales=any(line.group for line in lines))
     if not axis.key:
         return grid(legend, label, rows=list(layout.styles), row_height=0.32)
     dots = [(name, style.markers()) for name, style in layout.styles.items()]
-    height = min(0.14 + 0.1 * len(dots), 0.9)
+    height = min(0.14 + 0.1 * max(2, len(dots)), 0.9)
     return grid([*dots, *legend], label, rows=axis.words, row_height=height)
 
 
@@ -142,7 +169,9 @@ def _line(study: StudyView, metric: Metric, series: Series, points: Sequence[Poi
     asked = (OVERLAYS[name] for name in study.manifest["overlay"])
     theory = {overlay: predicted(overlay) for overlay in asked if overlay.column == metric.column}
     drawn = {overlay: values for overlay, values in theory.items() if np.isfinite(values).any()}
-    return _Line(curve, drawn, metric.is_delay)
+    groups = {case.point.get(GROUP) for case in series.cases}
+    group = groups.pop() if len(groups) == 1 else None
+    return _Line(curve, drawn, metric.is_delay, group)
 
 
 def _without_false_winners(panel: list[_Line]) -> list[_Line]:
@@ -166,6 +195,8 @@ def _scale(axes: Axes, side: scales.Side, metric: Metric, lines: Sequence[_Line]
     room = 0.12 * any(line.curve.off_scale.any() for line in lines)
     if (metric.is_delay or metric is ENERGY) and scales.wide_range(means):
         scales.logarithmic(axes, side, [*shown, max(shown) * (max(shown) / min(filter(None, means))) ** room])
+    elif metric in (DELIVERY, SUCCESS):
+        scales.up_to_100(axes, side, means)
     elif min(means, default=0) < 0:
         scales.linear(axes, side, 1.3 * min(means), 1.06 * max(0, *shown))
     else:
@@ -198,9 +229,9 @@ def _draw_rows(axes: Axes, layout: Arrangement, panel: Sequence[_Line]) -> None:
     ]
     draw_dots(axes, rows, [line.curve for line in panel])
     for heights, line in zip(rows, panel, strict=True):
-        if len(words) == 1 and np.isfinite(mean := line.curve.means[0]):
-            bound = "> " * bool(line.curve.unsettled[0] and line.is_delay)
-            axes.text(mean, heights[0] - 0.2, bound + estimate(mean, math.nan)[0], size=7.5, ha="center")
+        for row in np.flatnonzero(np.isfinite(line.curve.means)) if 1 in (len(words), len(names)) else ():
+            mean, bound = line.curve.means[row], "> " * bool(line.curve.unsettled[row] and line.is_delay)
+            axes.text(mean, heights[row] - 0.2, bound + estimate(mean, math.nan)[0], size=7.5, ha="center")
         for overlay, values in line.theory.items():
             axes.plot(values, heights, **overlay.looks(joined=False))
     for boundary in range(1, round(axes.get_ylim()[0] + 0.5)):

@@ -12,11 +12,13 @@ from macsim.report.drawing import scales
 from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, say_empty
 from macsim.report.drawing.style import FAINT, INK, LineStyle
 from macsim.report.plots.metrics import metric_plot
+from macsim.report.view.answers import group_of
 from macsim.report.view.cases import CaseView, StudyView, distinct
 from macsim.report.view.metrics import DROPPED, Metric, metric_of
-from macsim.report.view.sweep import every_point
+from macsim.report.view.sweep import samples
 from macsim.report.wording import sentences
 
+_MOST_PANELS = 9
 _SOUND = ("best", "beaten", "given up", "holds", "fails")
 _RING: dict[str, Any] = {
     "linestyle": "none",
@@ -45,14 +47,15 @@ class _Tried:
 
 
 def search_plots(study: StudyView) -> list[Plot]:
-    limits = study.of_cases([case for case in study.cases if case.found])
-    # A lone limit is said in a sentence, and needs no picture.
-    keys = [limits.cases[0].found["key"]] if limits.cases[1:] else []
-    compared = [
-        replace(metric_plot(limits, metric_of(study, key)), name="search-limit", title="The limit")
-        for key in keys
-    ]
-    return [*compared, *_find_plots(study), *_tune_plots(study)]
+    return [*_limit_plot(study), *_find_plots(study), *_tune_plots(study)]
+
+
+def _limit_plot(study: StudyView) -> Iterator[Plot]:
+    """A lone limit is said in a sentence, and needs no picture."""
+    if len(cases := [case for case in study.cases if case.found]) > 1:
+        key, way = cases[0].found["key"], "largest" if cases[0].found["largest"] else "smallest"
+        plot = metric_plot(study.of_cases(cases), metric_of(study, key))
+        yield replace(plot, name="search-limit", title=f"The {way} {study.keys[key].phrase}")
 
 
 def _find_plots(study: StudyView) -> Iterator[Plot]:
@@ -70,7 +73,9 @@ def _find_plots(study: StudyView) -> Iterator[Plot]:
             "The upright band is the range in which the limit lies, with 95% confidence.",
             left_out,
         )
-        yield Plot(f"search-find-{number}", f"The search for {key}", caption, grid.figure)
+        yield Plot(
+            f"search-find-{number}", f"The search for the {study.keys[key].phrase}", caption, grid.figure
+        )
 
 
 def _tune_plots(study: StudyView) -> Iterator[Plot]:
@@ -91,13 +96,15 @@ def _tune_plots(study: StudyView) -> Iterator[Plot]:
             "The other plots and the tables come from fresh runs of the chosen one.",
             left_out,
         )
-        yield Plot(f"search-tune-{number}", f"The search for the best {key}", caption, grid.figure)
+        yield Plot(
+            f"search-tune-{number}", f"The search for the best {study.keys[key].phrase}", caption, grid.figure
+        )
 
 
 def _draw(
     study: StudyView, search: str, key: str, measure: Mapping[str, Any], legend: Sequence[LegendEntry]
 ) -> tuple[PanelGrid, list[list[_Tried]], str]:
-    layout, metric = every_point(study), metric_of(study, measure["metric"])
+    layout, metric = samples(study, _MOST_PANELS), metric_of(study, measure["metric"])
     if metric is DROPPED:  # a search goes by the count, and not by the share
         metric = Metric("dropped", "Dropped packets")
     panels = [
@@ -107,12 +114,11 @@ def _draw(
     everything = [tried for panel in panels for tried in panel]
     unfit = any((~tried.outcomes.isin(_SOUND)).any() for tried in everything)
     names = [(name, style.markers()) for name, style in layout.styles.items()]
-    group = measure["name"].removesuffix(measure["metric"]).removesuffix(".")
     grid = PanelGrid(
         layout.titles,
         [*names, *legend, *[_UNFIT] * unfit],
         metric_of(study, key).title,
-        ", ".join(filter(None, [metric.label(study), group])),
+        ", ".join(filter(None, [metric.label(study), group_of(measure)])),
     )
     places = distinct(place for tried in everything for place in tried.places)
     means = scales.existing(mean for tried in everything for mean in tried.means)
@@ -122,7 +128,7 @@ def _draw(
         if len(places) > 1 and not isinstance(places[0], str):
             ends = min(places), max(places)
             # A search crowds its values together, so only the ends say what scale suits them.
-            scales.swept(axes, [*ends, float(np.sqrt(ends[0] * ends[1]))] if ends[0] > 0 else ends)
+            scales.spanning(axes, [*ends, float(np.sqrt(ends[0] * ends[1]))] if ends[0] > 0 else ends)
         if metric.is_delay and scales.wide_range(means):
             scales.logarithmic(axes, "y", means)
         elif means:
@@ -149,8 +155,8 @@ def _tried(
     values, factor = rows[key], metric.factor(study, case)
     x_factor = metric_of(study, key).factor(study, case)
     is_number = values.dtype.kind in "if"
-    if measure["metric"] in ("delay_mean_ms", "throughput_mbps"):  # already in the plot's unit
-        factor = 1
+    if measure["metric"] in ("delay_mean_ms", "throughput_mbps"):  # already in the usual unit
+        factor /= metric.to_usual(study, case)
     figures = factor * rows.reindex(columns=[measure["name"], f"{measure['name']}_ci"]).astype(float)
     places = (x_factor * values if is_number else values.astype(str)).tolist()
     means, half_widths = figures.iloc[:, 0], figures.iloc[:, 1]

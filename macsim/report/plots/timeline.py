@@ -1,17 +1,19 @@
 """An excerpt of the channel trace, with a row for each terminal and each receiver."""
 
-from itertools import islice
+from collections.abc import Mapping
+from itertools import combinations, islice
 
 from macsim.report.drawing import scales
-from macsim.report.drawing.grid import PanelGrid, Plot, add_boxes, text_width
+from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot, add_boxes, text_width
 from macsim.report.drawing.style import COLLISION, DATA, FINISH, RESERVATION, Use
 from macsim.report.view.cases import StudyView, distinct
 from macsim.report.view.excerpt import ChannelRow, Excerpt, excerpts
-from macsim.report.wording import describe, listed, plain, sentences
+from macsim.report.wording import amount, listed, plain, sentences, span
 
 _MOST_TIMELINES = 6
 _MOST_TERMINALS, _MOST_RECEIVERS = 12, 4
 _MOST_LETTERED = 250
+_BRIEF = 0.005  # of the stretch: with less overlap, frames seem only to touch
 _SIZE = 8  # of the lettering, in points
 
 _KINDS = {
@@ -45,6 +47,10 @@ _EXPLANATIONS = {
     "control": "A control frame is one of the protocol's own that carries no packet.",
     "feedback": "The receiver tells all what it heard: 0 for nobody, 1 for one sender, e for a collision.",
 }
+_OVERLAP: LegendEntry = ("brief overlap", {"color": "#ee0000", "marker": "D", "markersize": 2.5})
+
+_Box = tuple[float, float, int]
+"""A start, an end and a row."""
 
 
 def timeline_plots(study: StudyView) -> list[Plot]:
@@ -59,7 +65,9 @@ def timeline_plots(study: StudyView) -> list[Plot]:
 def _timeline(study: StudyView, excerpt: Excerpt, name: str) -> Plot:
     lanes = _lanes(excerpt)
     names = distinct(lanes.values())
-    unit = study.slot_length(excerpt.case)
+    slot = study.slot_length(excerpt.case)
+    unit_name, factor = study.fitting(study.time_unit, [slot * (excerpt.end - excerpt.start)])
+    unit = slot * factor
     # Keyed by place, since terminals that share a row would draw the same box many times.
     boxes = {
         (row.start * unit, row.end * unit, names.index(lanes[_sender(row)])): row
@@ -68,8 +76,9 @@ def _timeline(study: StudyView, excerpt: Excerpt, name: str) -> Plot:
     }
     present = {_use(row) for row in boxes.values()}
     uses = [use for use in (*_KINDS.values(), *_OUTCOMES.values()) if use in present]
-    legend = [(use.name, use.patch()) for use in uses]
-    grid = PanelGrid([""], legend, f"Time ({study.time_unit})", rows=names, row_height=0.27, wide=True)
+    overlaps = _brief_overlaps(boxes, _BRIEF * (excerpt.end - excerpt.start) * unit)
+    legend = [*((use.name, use.patch()) for use in uses), *[_OVERLAP] * bool(overlaps)]
+    grid = PanelGrid([""], legend, f"Time ({unit_name})", rows=names, row_height=0.27, wide=True)
     [axes] = grid.panels
     for use in uses:
         add_boxes(axes, (box for box, row in boxes.items() if _use(row) is use), use)
@@ -83,7 +92,23 @@ def _timeline(study: StudyView, excerpt: Excerpt, name: str) -> Plot:
         if text := _lettering(row, room=(end - start) / (high - low) * grid.panel_width):
             ink = _use(row).ink
             axes.text((start + end) / 2, lane, text, size=_SIZE, color=ink, ha="center", va="center_baseline")
-    return Plot(name, f"Timeline of {plain(excerpt.case.label)}", _caption(study, excerpt), grid.figure)
+    for (_, _, lane), (start, _, other) in overlaps:
+        axes.plot([start, start], [min(lane, other) - 0.45, max(lane, other) + 0.45], **_OVERLAP[1])
+    ticks_in_slot = excerpt.case.timing["slot"]
+    ticks = [round((boxes[one].end - boxes[later].start) * ticks_in_slot) for one, later in overlaps]
+    caption = sentences(
+        _caption(study, excerpt),
+        bool(ticks)
+        and "A red line joins frames that overlap too briefly to see: by "
+        f"{span(ticks, lambda count: amount(count, 'ticks'))}, where a slot has {ticks_in_slot:,}.",
+    )
+    return Plot(name, f"Timeline of {plain(excerpt.case.label)}", caption, grid.figure)
+
+
+def _brief_overlaps(boxes: Mapping[_Box, ChannelRow], briefer_than: float) -> list[tuple[_Box, _Box]]:
+    """The pairs of frames that collided although they seem only to touch, each with the earlier first."""
+    collided = sorted(box for box, row in boxes.items() if row.outcome == "collided")[:_MOST_LETTERED]
+    return [(one, later) for one, later in combinations(collided, 2) if 0 < one[1] - later[0] < briefer_than]
 
 
 def _use(row: ChannelRow) -> Use:
@@ -129,7 +154,9 @@ def _caption(study: StudyView, excerpt: Excerpt) -> str:
         gist = "Frames collide, and not every sender gets its turn in this stretch."
     else:
         gist = "No collision was found."
-    source = ", ".join(filter(None, [describe(excerpt.case.point), f"replication {excerpt.replication}"]))
+    source = ", ".join(
+        filter(None, [study.keys.describe(excerpt.case.point), f"replication {excerpt.replication}"])
+    )
     return sentences(
         gist,
         *(explanation for kind, explanation in _EXPLANATIONS.items() if kind in kinds),

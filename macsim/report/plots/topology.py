@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection
 from macsim.report.drawing.curves import Values
 from macsim.report.drawing.grid import LegendEntry, PanelGrid, Plot
 from macsim.report.drawing.style import DATA, INK, RESERVATION
-from macsim.report.view.cases import StudyView, distinct
+from macsim.report.view.cases import CaseView, StudyView
 from macsim.report.view.sweep import samples
 from macsim.report.wording import plain, sentences
 
@@ -33,12 +33,14 @@ _LEGEND: list[LegendEntry] = [
 
 def topology_plot(study: StudyView) -> list[Plot]:
     """One plot, or none if everyone hears everyone."""
-    sampled = [(title, panel[0].cases[0].topology) for title, panel in samples(study).panels]
-    panels = [(title, topology) for title, topology in sampled if topology and topology["links"]]
-    if not panels:
+    maps: dict[str, CaseView] = {}  # one case for each, whichever key they change with
+    for case in study.cases:
+        if case.topology and case.topology["links"]:
+            maps.setdefault(repr(case.topology), case)
+    if not maps:
         return []
-    if len(distinct(topology for _, topology in sampled)) == 1:
-        panels = [("", panels[0][1])]
+    layout = samples(study.of_cases(list(maps.values())))
+    panels = [(title, panel[0].cases[0].topology or {}) for title, panel in layout.panels]
     places = [_places(topology) for _, topology in panels]
     shape = max(np.ptp(nodes[:, 1]) / (np.ptp(nodes[:, 0]) or 1) for nodes in places)
     height = min(2.6, 0.7 + 2.4 * shape)
@@ -74,9 +76,10 @@ def _draw(axes: Axes, topology: Mapping[str, Any], nodes: Values) -> None:
         segments = [nodes[list(pair)] for pair in sorted(pairs)]
         axes.add_collection(LineCollection(segments, alpha=0.35 if crowded else 1, **looks))
     axes.plot(*nodes[:terminals].T, markersize=3 if crowded else 6, **_TERMINAL)
-    axes.plot(*nodes[terminals:].T, markersize=6, **_RECEIVER)
+    many_receivers = topology["receivers"] > _MOST_NAMED
+    axes.plot(*nodes[terminals:].T, markersize=3.5 if many_receivers else 6, **_RECEIVER)
     names = defaultdict(list)  # presets put several terminals at one place
-    for node in range(terminals if crowded else 0, len(nodes)):
+    for node in range(len(nodes) if many_receivers else terminals if crowded else 0, len(nodes)):
         names[tuple(nodes[node])].append(f"T{node}" if node < terminals else f"R{node - terminals}")
     for place, here in names.items():
         name = plain(" ".join(here), longest=16)

@@ -2,16 +2,18 @@
 
 import copy
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from macsim.report.wording import Quantity
+from macsim.report.keys import GROUP, Keys
+from macsim.report.units import Unit, fitting, length_of_time
+from macsim.report.wording import Quantity, span
 from macsim.study.notices import drops_far_more
 from macsim.study.results import StoredResults, built_in_headings, verdicts
-from macsim.study.statistics import estimate
+from macsim.study.statistics import estimate_of
 
 Point = Mapping[str, Any]
 
@@ -20,7 +22,7 @@ Point = Mapping[str, Any]
 class CaseView:
     label: str
     point: Point
-    """In the units in which the sweep was written."""
+    """In the units in which the sweep was written, or in others if those do not fit."""
     table_point: Point
     """In the units of the tables."""
     protocol: str
@@ -99,48 +101,65 @@ class CaseView:
         return bool(self._models) and self._models <= {"saturated", "at-will"}
 
     @property
+    def sends_to_neighbours(self) -> bool:
+        return any(group.get("direction") == "neighbours" for group in self.groups)
+
+    @property
     def one_shot(self) -> bool:
         """Whether its traffic comes once and is over."""
         return self._models in ({"batch"}, {"surge"})
 
     @property
     def _models(self) -> set[str]:
-        return set(self.traffic.split(" and ")) - {"none"}
+        """The traffic of the groups that send. The first release listed no groups."""
+        sending = {group["traffic"] for group in self.groups if group["rate"] != 0}
+        return (sending or {self.traffic}) - {"none"}
 
 
 class StudyView:
-    def __init__(self, results: StoredResults) -> None:
+    def __init__(self, results: StoredResults, *, fits_units: bool = True) -> None:
+        """Unless it `fits_units`, times are in ms, bit rates in Mb/s, and swept values as written."""
         self.results = results
         self.manifest = results.manifest
         self.headings = built_in_headings(results)
+        self.fitting = fitting if fits_units else lambda usual, _: Unit(usual)
+        self.units: dict[Hashable, Unit] = {}
+        """Those that were chosen for its metrics."""
+        listed = self.manifest["cases"]
+        self.keys = Keys(
+            {case["label"]: case["protocol"] for case in listed},
+            {group["name"]: group["protocol"] for case in listed for group in case.get("groups", ())},
+        )
         rows = results.summary.to_dict("records")
-        self.cases = _among_rivals(list(map(self._case, self.manifest["cases"], rows, verdicts(results))))
+        self.cases = _among_rivals(list(map(self._case, listed, self._points(), rows, verdicts(results))))
         self.labels = distinct(case.label for case in self.cases)
         self.in_ms = all(case.timing["slot_seconds"] for case in self.cases)
-        """Whether times are shown in milliseconds, or else in slots."""
+        """Whether times are in milliseconds before a unit is fitted to them, or else in slots."""
         self.in_mbps = all(case.timing["data_rate"] for case in self.cases)
         self.time_unit = "ms" if self.in_ms else "slots"
 
     def by_group(self) -> "StudyView | None":
-        """The study with a case for each protocol and group, if it has several groups."""
-        if len(self.cases[0].groups) < 2:
-            return None
-        by_group = zip(
-            *([self._of_group(case, group) for group in case.groups] for case in self.cases), strict=True
-        )
-        return self.of_cases(
-            [case for cases in zip(*map(_among_rivals, by_group), strict=True) for case in cases]
-        )
+        """The study as if it also swept over its groups, if it has several."""
+        groups = range(len(self.cases[0].groups))
+        cases = (self._of_group(case, case.groups[number]) for number in groups for case in self.cases)
+        return self.of_cases(_among_rivals(list(cases))) if groups[1:] else None
 
     def of_cases(self, cases: list[CaseView]) -> "StudyView":
         view = copy.copy(self)
-        view.cases = cases
+        view.cases, view.units = cases, {}
         view.labels = distinct(case.label for case in view.cases)
         return view
 
     def slot_length(self, case: CaseView) -> float:
         """In `time_unit`."""
         return float(case.timing["slot_seconds"] * 1e3) if self.in_ms else 1.0
+
+    def lengths(self, slots: Callable[[CaseView], float]) -> str:
+        """The shortest and the longest of the cases' lengths of time, in words."""
+        times = [slots(case) * self.slot_length(case) for case in self.cases]
+        if self.in_ms:
+            return span(times, lambda time: length_of_time(time / 1e3))
+        return f"{span([round(time) for time in times])} slots"
 
     def identify(self, label: str, point: Point) -> Hashable:
         """What names a case alike in the manifest and in a table, where CSV has changed the types."""
@@ -159,18 +178,31 @@ class StudyView:
         runs = self.rows(self.results.groups, case)
         runs = runs[runs["group"] == group["name"]]
         summary: dict[str, float | None] = {"replications": len(runs)}
+        built_in = {heading: name for name, heading in self.headings.items()}
         for heading in runs.columns[runs.columns.get_loc("group") + 1 :]:
-            is_endless = heading in ("lifetime_days", "lifetime_min_days") and runs[heading].isna().any()
-            found = estimate([] if is_endless else runs[heading])
+            found = estimate_of(built_in.get(heading), runs[heading].tolist())
             summary |= {heading: found.mean, f"{heading}_ci": found.half_width}
-        label = f"{group['name']}, {case.label}" if len(self.labels) > 1 else group["name"]
         own = {name: group[name] for name in group.keys() & CaseView.__annotations__}
-        return replace(case, **own, label=label, summary=summary)
+        point = {GROUP: group["name"], **case.point}
+        return replace(case, **own, point=point, groups=[group], summary=summary)
 
-    def _case(self, listed: Mapping[str, Any], row: Mapping[str, Any], verdict: str | None) -> CaseView:
-        written = {key: Quantity(*amount) for key, amount in listed.get("as_written", {}).items()}
+    def _points(self) -> list[Point]:
+        """Each case's, with one unit for all values of a key."""
+        points = [
+            case["point"] | {key: Quantity(*written) for key, written in case.get("as_written", {}).items()}
+            for case in self.manifest["cases"]
+        ]
+        for key in self.results.swept:
+            numeric = [point for point in points if not isinstance(point[key], str | bool)]
+            usual = self.keys[key].unit_of(numeric[0][key]) if numeric else ""
+            unit = self.fitting(usual, [point[key] for point in numeric])
+            for point in numeric if unit.name != usual else ():
+                point[key] = Quantity(point[key] * unit.factor, unit.name)
+        return points
+
+    def _case(self, listed: Mapping[str, Any], point: Point, row: Point, verdict: str | None) -> CaseView:
         known = {name: listed[name] for name in listed.keys() & CaseView.__annotations__}
-        known |= {"point": listed["point"] | written, "table_point": listed["point"], "verdict": verdict}
+        known |= {"point": point, "table_point": listed["point"], "verdict": verdict}
         return CaseView(**known, summary=row, headings=self.headings)
 
 

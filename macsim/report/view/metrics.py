@@ -1,12 +1,14 @@
 """The metrics that can be shown, with their titles and units, and which of them a study calls for."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
+from macsim.report.units import Unit
 from macsim.report.view.cases import CaseView, StudyView
-from macsim.report.wording import Quantity, axis_label, with_interval
+from macsim.report.wording import Quantity, capitalized, with_interval
 
 
 @dataclass(frozen=True)
@@ -14,16 +16,32 @@ class Metric:
     column: str
     title: str
     meaning: str = ""
-    unit: Callable[[StudyView], str] = lambda _: ""
-    factor: Callable[[StudyView, CaseView], float] = lambda *_: 1
-    """From the column's unit to `unit`."""
+    usual_unit: Callable[[StudyView], str] = lambda _: ""
+    to_usual: Callable[[StudyView, CaseView], float] = lambda *_: 1
+    """The factor from the column's unit to that."""
     is_delay: bool = False
     """Whether it would grow in a longer run, where a case is unsettled."""
     is_counter: bool = False
     plot: str = ""
-    """The stem of its plot's files."""
+    """The stem of its plot's files, if that is not made from its column."""
     is_searched: bool = False
     """Whether its column is a key that was found or tuned."""
+
+    def unit(self, study: StudyView) -> str:
+        return self._fitted(study).name
+
+    def factor(self, study: StudyView, case: CaseView) -> float:
+        """From the column's unit to `unit`."""
+        return self.to_usual(study, case) * self._fitted(study).factor
+
+    @property
+    def words(self) -> str:
+        """Its title, for the middle of a sentence."""
+        return self.title if self.is_counter else self.title[0].lower() + self.title[1:]
+
+    @property
+    def plot_name(self) -> str:
+        return self.plot or "metric-" + re.sub(r"\W", "_", self.column, flags=re.ASCII)
 
     def mean(self, study: StudyView, case: CaseView) -> float:
         return self._read(case, "") * self.factor(study, case)
@@ -62,6 +80,13 @@ class Metric:
     def label(self, study: StudyView) -> str:
         return f"{self.title} ({self.unit(study)})" if self.unit(study) else self.title
 
+    def _fitted(self, study: StudyView) -> Unit:
+        if self not in study.units:
+            on_scale = [case for case in study.cases if not (self.is_delay and case.overloaded)]
+            values = (self._read(case, "") * self.to_usual(study, case) for case in on_scale or study.cases)
+            study.units[self] = study.fitting(self.usual_unit(study), values)
+        return study.units[self]
+
     def _read(self, case: CaseView, ending: str) -> float:
         return (case.cell if self.is_counter else case.metric)(self.column + ending)
 
@@ -70,6 +95,16 @@ def _time(column: str, title: str, meaning: str, plot: str = "") -> Metric:
     return Metric(
         column, title, meaning, lambda study: study.time_unit, StudyView.slot_length, True, plot=plot
     )
+
+
+@cache
+def _percentile(name: str) -> Metric:
+    percent = name.removeprefix("delay_p")
+    ending = (
+        "th" if percent in ("11", "12", "13") else {"1": "st", "2": "nd", "3": "rd"}.get(percent[-1], "th")
+    )
+    meaning = f"The delay that {percent}% of delivered packets stay under."
+    return _time(name, f"{percent}{ending} percentile of delay", meaning)
 
 
 def _in(unit: str, column: str, title: str, meaning: str = "", plot: str = "") -> Metric:
@@ -90,8 +125,8 @@ DELAY = _time(
     "From a packet's arrival to the end of its delivery. Lower is better.",
     "delay",
 )
-LITTLE = _time("delay_little", "By Little's law", "The mean delay, with the packets that never leave.")
-PERCENTILE = _time("delay_p95", "95th percentile", "The delay that 19 delivered packets in 20 stay under.")
+LITTLE = _time("delay_little", "Delay by Little's law", "The mean delay, with the packets that never leave.")
+PERCENTILE = _percentile("delay_p95")
 LAST_DELIVERY = _time("last_delivery", "Last delivery", "When the last packet got through.")
 AGE = _time(
     "age_mean",
@@ -102,7 +137,7 @@ AGE = _time(
 DROPPED = Metric(
     "dropped",
     "Dropped packets",
-    "Packets lost to a full queue or to the retry limit. They count toward no delay. Lower is better.",
+    "They count toward no delay. Lower is better.",
     lambda _: "%",
     lambda _, case: 100 / (case.metric("generated") or math.nan),
     plot="dropped",
@@ -111,8 +146,7 @@ DELIVERY = _in(
     "%",
     "delivery_ratio",
     "Delivery ratio",
-    "The packets delivered, of those delivered or dropped. It leaves out the packets that are still waiting. "
-    "A packet for neighbours counts once for each of them.",
+    "The packets delivered, of those delivered or dropped. It leaves out the packets that are still waiting.",
 )
 SUCCESS = _in(
     "%", "success_ratio", "Success ratio", "Deliveries for each data frame sent. Requests do not count."
@@ -163,27 +197,23 @@ COUNTS = [
 ]
 
 _KNOWN = {
+    metric.column: metric
+    for metric in (
+        *(THROUGHPUT, DELAY, LITTLE, LAST_DELIVERY, AGE, DROPPED, DELIVERY, SUCCESS, DEADLINE, ENERGY, POWER),
+        *(LIFETIME, SHORTEST_LIFE, FAIRNESS, NORMALIZED, RESERVATION, *REQUESTS),
+    )
+} | {"throughput_mbps": THROUGHPUT, "delay_mean_ms": DELAY}
+_TITLES = {  # of the other columns, where a name without its underscores would not do
+    "dropped_queue": "Packets dropped at a full queue",
+    "dropped_protocol": "Packets given up",
+    "collided": "Data frames that collided",
+    "overloaded": "Share of runs overloaded",
+    "warmup_slots": "Warm-up in slots",
     **{
-        metric.column: metric
-        for metric in (THROUGHPUT, DELAY, LITTLE, PERCENTILE, LAST_DELIVERY, AGE, DROPPED)
+        f"share_{use}": f"Share of time: {use}"
+        for use in ("data", "reservation", "finish", "collision", "idle")
     },
-    **{
-        metric.column: metric
-        for metric in (
-            DELIVERY,
-            SUCCESS,
-            DEADLINE,
-            ENERGY,
-            POWER,
-            LIFETIME,
-            SHORTEST_LIFE,
-            FAIRNESS,
-            NORMALIZED,
-            RESERVATION,
-            *REQUESTS,
-        )
-    },
-    **{"throughput_mbps": THROUGHPUT, "delay_mean_ms": DELAY},
+    **{f"radio_{state}": f"Share of time {state}" for state in ("sending", "listening", "asleep")},
 }
 
 
@@ -191,19 +221,11 @@ def _searched(study: StudyView, key: str) -> Metric:
     unit = next(filter(None, (case.unit_of(key) for case in study.cases)), None)
     return Metric(
         key,
-        axis_label(key, Quantity(1, unit[0]) if unit else None),
+        study.keys[key].label(Quantity(1, "packets" * unit[0].startswith("/") + unit[0]) if unit else None),
         "The value that the search gave.",
-        factor=lambda _, case: (case.unit_of(key) or ("", 1))[1],
+        to_usual=lambda _, case: (case.unit_of(key) or ("", 1))[1],
         is_counter=True,
         is_searched=True,
-    )
-
-
-@cache
-def _percentile(name: str) -> Metric:
-    percent = name.removeprefix("delay_p")
-    return _time(
-        name, f"Delay, percentile {percent}", f"The delay that {percent}% of delivered packets stay under."
     )
 
 
@@ -211,25 +233,43 @@ def metric_of(study: StudyView, heading: str) -> Metric:
     """The metric of any column of the summary."""
     for name, own in study.headings.items():
         if own == heading:
-            if name.startswith("delay_p") and name not in _KNOWN:
+            if name.startswith("delay_p"):
                 return _percentile(name)
-            return _KNOWN.get(name) or Metric(name, heading)
+            return _KNOWN.get(name) or Metric(name, _TITLES.get(name, capitalized(name.replace("_", " "))))
     if heading in study.manifest.get("searched", ()):
         return _searched(study, heading)
     return Metric(heading, heading, "A counter of the protocol's own.", is_counter=True)
 
 
+def unit_of_column(study: StudyView, heading: str) -> str:
+    """That of its figures in the tables, if they have one."""
+    if heading == "throughput" or (metric := metric_of(study, heading)).usual_unit(study) == "%":
+        return ""
+    if metric.is_delay:
+        return "ms" if heading.endswith("_ms") else "slots"
+    return metric.usual_unit(study)
+
+
+def goal(study: StudyView) -> list[Metric]:
+    """The metric that `tune` goes by, if there is one."""
+    names = {case.tuned["metric"] for case in study.cases if case.tuned}
+    return [metric_of(study, name) for name in names if name in study.results.summary]
+
+
+def named_metrics(study: StudyView) -> list[Metric]:
+    names = study.manifest.get("metrics", ())
+    return [metric_of(study, name) for name in names if name in study.results.summary]
+
+
 def headline(study: StudyView) -> list[Metric]:
-    """Those that the scenario names, or else throughput and delay."""
-    named = [
-        metric_of(study, name) for name in study.manifest.get("metrics", ()) if name in study.results.summary
-    ]
+    """Those that the scenario names, or else throughput and delay. What was tuned for comes first."""
+    named = named_metrics(study)
     counts_data_only = any(
         one.column in ("collided", "success_ratio") and not one.is_counter for one in named
     )
     if counts_data_only and any(case.metric("requests_collided") > 0 for case in study.cases):
         named += REQUESTS  # or a protocol whose requests collide would seem to have no collisions
-    return list(dict.fromkeys(named)) or [THROUGHPUT, DELAY]
+    return list(dict.fromkeys([*goal(study), *(named or [THROUGHPUT, DELAY])]))
 
 
 def in_use(study: StudyView) -> list[Metric]:

@@ -6,11 +6,12 @@ from typing import Any
 
 from macsim.report.drawing.grid import LegendEntry
 from macsim.report.drawing.style import MOST_STYLES, LineStyle, line_styles
+from macsim.report.keys import GROUP
 from macsim.report.view.cases import CaseView, Point, StudyView, distinct
-from macsim.report.wording import describe, plain, sentences
+from macsim.report.wording import plain, sentences
 
 _MOST_NUMBERS, _MOST_WORDS = 50, 12
-_MOST_PANELS = 9
+_MOST_PANELS = 12
 _MOST_SAMPLES = 3
 _MOST_FAMILY = 8  # curves of a lone protocol that share a panel
 
@@ -22,18 +23,14 @@ class PlotAxis:
     key: str
     values: list[Any]
     numeric: bool
-    left_out: str
+    left_out: str = ""
+    label: str = ""
+    words: Sequence[str] = ()
+    """The names of the values' rows, if they are not numeric."""
 
     @property
     def points(self) -> list[Point]:
         return [{self.key: value} for value in self.values] or [{}]
-
-    @property
-    def words(self) -> list[str]:
-        """A name speaks for itself, but `true` or a number needs its key."""
-        if all(isinstance(value, str) for value in self.values):
-            return self.values
-        return [describe(point) for point in self.points]
 
 
 @dataclass(frozen=True)
@@ -77,7 +74,7 @@ class Arrangement:
 
 def varied(study: StudyView) -> dict[str, list[Any]]:
     """The swept keys that take several values, with those values."""
-    values = {key: distinct(case.point[key] for case in study.cases) for key in study.results.swept}
+    values = {key: distinct(case.point[key] for case in study.cases) for key in study.cases[0].point}
     return {key: taken for key, taken in values.items() if len(taken) > 1}
 
 
@@ -85,13 +82,22 @@ def sweep_axis(study: StudyView) -> PlotAxis:
     """Numbers make a better axis than words, and many values a better one than few."""
     keys = varied(study)
     if not keys:
-        return PlotAxis("", [], numeric=False, left_out="")
-    key = max(keys, key=lambda key: (_all_numbers(keys[key]), len(keys[key])))
+        return PlotAxis("", [], numeric=False)
+    key = max(keys, key=lambda key: (_all_numbers(keys[key]), key == GROUP, len(keys[key])))
     values, numeric = keys[key], _all_numbers(keys[key])
     shown = _spread(sorted(values), _MOST_NUMBERS) if numeric else _spread(values, _MOST_WORDS)
-    left_out = len(shown) < len(values) and f"{len(shown)} of the {len(values):,} values of {key} are drawn."
-    paired = (f"{other} changes along with {key}." for other in _paired_with(study, key)[1:])
-    return PlotAxis(key, shown, numeric, sentences(left_out, *paired))
+    name = study.keys[key].phrase
+    left_out = sentences(
+        len(shown) < len(values) and f"{len(shown)} of the {len(values):,} values of the {name} are drawn.",
+        *(
+            f"The {study.keys[other].phrase} changes along with the {name}."
+            for other in _paired_with(study, key)[1:]
+        ),
+    )
+    # A name speaks for itself, but `true` or a number needs its key.
+    are_names = all(isinstance(value, str) for value in shown)
+    words = shown if are_names else [study.keys[key].setting(value) for value in shown]
+    return PlotAxis(key, shown, numeric, left_out, study.keys[key].label(shown[0]), words)
 
 
 def along_axis(study: StudyView) -> Arrangement:
@@ -101,7 +107,7 @@ def along_axis(study: StudyView) -> Arrangement:
     if len(study.labels) > 1 or not 1 < len(points) <= _MOST_FAMILY:
         return _panel_per_point(study, points, _MOST_PANELS)
     # A lone protocol has no rival to be told from, so its panels can merge into one.
-    styles = line_styles([describe(point) for point in points])
+    styles = line_styles([study.keys.describe(point) for point in points])
     family = [
         Series(name, style, [case for case in study.cases if case.lies_at(point)])
         for point, (name, style) in zip(points, styles.items(), strict=True)
@@ -109,14 +115,15 @@ def along_axis(study: StudyView) -> Arrangement:
     return Arrangement([(plain(study.labels[0]), family)], "")
 
 
-def samples(study: StudyView) -> Arrangement:
-    """A few whole sweep points, from the first to the last, so that each line is one case."""
-    return _panel_per_point(study, _points(study, list(varied(study))), _MOST_SAMPLES)
-
-
-def every_point(study: StudyView) -> Arrangement:
-    """As `samples`, with as many sweep points as there is room for."""
-    return _panel_per_point(study, _points(study, list(varied(study))), _MOST_PANELS)
+def samples(study: StudyView, most: int = _MOST_SAMPLES) -> Arrangement:
+    """A few whole sweep points, so that each line is one case. Unless all fit, they differ in one key."""
+    keys, axis = list(varied(study)), sweep_axis(study)
+    others = _points(study, [key for key in keys if key not in _paired_with(study, axis.key)])
+    points = _points(study, keys)
+    held = others[(len(others) - 1) // 2] if len(points) > most else {}
+    layout = _panel_per_point(study, [one for one in points if held.items() <= one.items()], most)
+    only = bool(held) and f"All are for {study.keys.describe(held)}."
+    return Arrangement(layout.panels, sentences(layout.left_out, only))
 
 
 def _paired_with(study: StudyView, key: str) -> list[str]:
@@ -151,7 +158,7 @@ def _panel_per_point(study: StudyView, points: list[Point], most: int) -> Arrang
         lines = [
             Series(label, style, [c for c in cases if c.label == label]) for label, style in styles.items()
         ]
-        panels.append((describe(point), [series for series in lines if series.cases]))
+        panels.append((study.keys.describe(point), [series for series in lines if series.cases]))
     left_out = sentences(
         len(points) > most and f"The panels show {most} of {len(points):,} settings, first to last.",
         len(study.labels) > MOST_STYLES

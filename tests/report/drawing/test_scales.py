@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from macsim.report.drawing import scales
@@ -31,3 +33,14 @@ def test_ticks_are_round_and_short(axes):
     scales.counts(axes, "y", 30_000, log=True)
     assert [label.get_text() for label in axes.get_xticklabels()] == ["0", *(f"0.{n}" for n in range(1, 5))]
     assert [label.get_text() for label in axes.get_yticklabels()] == ["0", "1", "10", "100", "1k", "10k"]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [[0.15, 0.3, 0.6, 0.75, 0.9], [25, 50, 100, 600], [0, 0.001, 0.07], list(range(1, 48)), [9.99, 10, 1]],
+)
+def test_both_ends_of_a_sweep_have_a_tick_and_no_two_labels_overlap(axes, values):
+    scales.swept(axes, values)
+    boxes = [label.get_window_extent() for label in axes.get_xticklabels()]
+    assert list(axes.get_xticks()[[0, -1]]) == [min(values), max(values)]
+    assert not any(one.overlaps(other) for one, other in pairwise(boxes))

@@ -22,7 +22,7 @@ def test_a_protocols_own_counter_gets_a_column_and_an_empty_metric_none(study):
 def test_rows_are_grouped_by_sweep_point(study):
     table, _ = summary(study(sweep={"traffic.rate": [0.01, 0.02]}))
     labels = {point: [row.case.label for row in rows] for point, rows in table.points.items()}
-    assert labels == {"traffic.rate = 0.01": ["stack", "tdma"], "traffic.rate = 0.02": ["stack", "tdma"]}
+    assert labels == {f"arrival rate {rate} packets/slot": ["stack", "tdma"] for rate in (0.01, 0.02)}
 
 
 def test_an_interval_is_rounded_to_the_place_of_its_mean():

@@ -26,10 +26,13 @@ def test_the_plots_show_the_limit_in_the_written_unit_and_ring_the_chosen_value(
 
 def test_the_answer_comes_first_in_the_terminal_and_on_the_page(results, capsys):
     print_summary(results, 0)
-    answer = "tdma: the smallest value of traffic.period with throughput"
+    answer = "tdma: the smallest period with throughput ≤ 0.25 is"
     assert capsys.readouterr().out.startswith(answer)
     assert (
-        page(StudyView(results), {}).partition("</h1>")[2].lstrip().startswith(f'<p class="answer">{answer}')
+        page(StudyView(results), [], {})
+        .partition("</h1>")[2]
+        .lstrip()
+        .startswith(f'<p class="answer">{answer}')
     )
 
 

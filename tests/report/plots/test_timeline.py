@@ -1,10 +1,24 @@
 from itertools import pairwise
 
+from macsim import Protocol
 from macsim.report.plots.timeline import timeline_plots
-from tests.report.pictures import WIFI, boxes, legend, rows
+from tests.report.pictures import WIFI, boxes, legend, lines, rows
 
 TRACED = {"trace": ["channel"], "replications": 1}
 TREE = {"name": "reservation", "policy": "binary-tree"}
+
+
+class OneTickLate(Protocol):
+    def run(self, terminal):
+        packet = yield terminal.next_packet()
+        yield terminal.wait(1 if terminal.index == 0 else terminal.timing.packet)
+        yield terminal.send(packet)
+
+
+def test_frames_that_overlap_by_one_tick_are_joined_by_a_line(study):
+    [plot] = timeline_plots(study(**TRACED, protocols=[OneTickLate], terminals=2, traffic="batch"))
+    assert [line.tolist() for line in lines(plot.figure.axes[0])] == [[[3, -0.45], [3, 1.45]]]
+    assert "brief overlap" in legend(plot) and "by 1 tick," in plot.caption
 
 
 def test_a_reservation_can_be_followed_from_its_first_collision_to_its_last_finish(study):

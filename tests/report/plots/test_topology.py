@@ -22,5 +22,12 @@ def test_links_without_positions_are_laid_out_and_drawn(study):
 
 def test_each_swept_topology_gets_a_panel_and_terminals_at_one_place_one_name(study):
     [plot] = topology_plot(study(terminals=3, sweep={"topology": ["hidden-pair", "exposed-pair"]}))
-    assert titles(plot) == ["topology = hidden-pair", "topology = exposed-pair"]
+    assert titles(plot) == ["topology hidden-pair", "topology exposed-pair"]
     assert links(plot.figure.axes[0])[1] == {("T0 T2", "R0"), ("T1", "R0")}
+
+
+def test_many_receivers_go_without_names(study):
+    places = [[10 * number, 0] for number in range(17)]
+    topology = {"range": 4, "receivers": places, "positions": [[x, 1] for x, _ in places]}
+    [plot] = topology_plot(study(terminals=17, duration=10, topology=topology))
+    assert not plot.figure.axes[0].texts

@@ -27,7 +27,9 @@ def test_a_limit_without_noise_is_found_to_the_whole_number(tmp_path):
     results = found(tmp_path, "delay_mean <= 17.5")
     assert limit(results) == [17, 17, 17]
     assert results.runs["terminals"].tolist() == [17, 17]
-    assert said(results).startswith("tdma: the largest value of terminals with delay_mean <= 17.5 is 17 (")
+    assert said(results).startswith(
+        "tdma: the largest number of terminals with mean delay ≤ 17.5 slots is 17 ("
+    )
 
 
 @pytest.mark.parametrize(("where", "expected"), [("delay_mean >= 5", 5), ("delay_mean > 5", 6)])

@@ -89,7 +89,7 @@ def run_study(
     progress: Progress,
 ) -> Completion:
     """`run` for the command line, which shows progress, and what results there are before any failure."""
-    scenario, folder = _prepare(source, out, overrides)
+    scenario, folder = load_with_folder(source, out, overrides)
     costs = cost_notices(scenario)
     with (
         closing(_workers(jobs, scheduler, scenario)) as workers,
@@ -135,7 +135,8 @@ def redraw(path: PathLike) -> Path:
     return folder.path / REPORT
 
 
-def _prepare(source: Source, out: PathLike | None, overrides: Overrides) -> tuple[Scenario, Folder]:
+def load_with_folder(source: Source, out: PathLike | None, overrides: Overrides) -> tuple[Scenario, Folder]:
+    """A scenario without a seed gets the one that was drawn for the study in its folder."""
     scenario = load(source, overrides)
     path = default_folder(scenario.name) if out is None else Path(out).expanduser()
     if scenario.seed_was_drawn and (seed := drawn_seed(path)) is not None:

@@ -24,11 +24,13 @@ MAY_IMPORT = {
         "macsim.protocols.base",
     ),
     "check": ("macsim.study", "macsim.scenario", "macsim.network", "macsim.protocols.base"),
+    "inspection": ("macsim.study", "macsim.scenario", "macsim.network"),
     "learn": ("macsim.study.verdict", "macsim.scenario", "macsim.network", "macsim.protocols.agent"),
     "report": ("macsim.study.results", "macsim.study.notices", "macsim.study.statistics"),
 }
 HOMES = {
-    "simpy": {"network", "protocols", "study", "learn"},
+    "simpy": {"network", "protocols", "study", "learn", "inspection"},
+    "bokeh": {"inspection"},
     "gymnasium": {"learn"},
     "pettingzoo": {"learn"},
     "numba": {"solver"},

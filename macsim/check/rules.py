@@ -22,10 +22,13 @@ from macsim.protocols.base import Protocol
 from macsim.scenario import Case, load
 from macsim.scenario.keys.top_level import ScenarioKeys
 from macsim.scenario.plugins.spec import option_names
+from macsim.scenario.reading.spelling import choose
 from macsim.study.running.blame import Place, ProtocolCode
 from macsim.study.running.run import Failure, Run, simulate
 
 _SLOTS_PER_PATIENCE = 50  # so that a loop which waits a tick at a time is caught too
+_LEAD_UP = 30  # the slots that are told before something goes wrong
+_ONE_RESULT = "gives one result for one seed"
 _UNSEEDED = re.compile(r"(?<![\w.])(random|np\.random|numpy\.random|secrets|time|uuid)\.\w+\(")
 
 _WIFI = {"standard": "802.11a", "data_rate": "54 Mbps"}
@@ -43,13 +46,19 @@ class Verdict:
     """How many packets got through, since most rules set no bar."""
     warning: str | None = None
     """What looks wrong, though it breaks no rule."""
+    run: Run | None = None
+    """The one in which the failure or the warning shows."""
+    trouble: tuple[float, float | None] = 0, None
+    """The slots of that run from which, and perhaps up to which, it is worth telling."""
+
+    @property
+    def is_unrepeatable(self) -> bool:
+        return bool(self.failure and self.rule == _ONE_RESULT)
 
 
 def check(kind: type[BaseModel], options: Sequence[str] = ()) -> Iterator[Verdict]:
     """Try the rules in turn, as far as the first that is broken. `options` are as in "window=8"."""
-    rules = (
-        _RULES if issubclass(kind, Protocol) else _OF_TRAFFIC if issubclass(kind, Traffic) else _OF_RECEPTION
-    )
+    rules = _rules_of(kind)
     cases = {rule: _case(kind, options, network) for rule, (network, _) in rules.items()}
     refusals = [case for case in cases.values() if isinstance(case, str)]
     if len(refusals) == len(cases):
@@ -73,19 +82,52 @@ def check(kind: type[BaseModel], options: Sequence[str] = ()) -> Iterator[Verdic
         if judge in (_delivery, _emission):
             run, result = _with_time_enough(run, result, judge)
         if isinstance(result, Failure):
-            yield Verdict(rule, result)
+            yield Verdict(rule, result, run=run, trouble=_trouble(run, result))
             return
         generated, delivered, *_ = _counts(result)
-        failure = _balance(run, result) or judge(run, result)
+        imbalance = _balance(run, result)
+        failure = imbalance or judge(run, result)
         first = first or (run, result)
         if (
             judge is _repetition
         ):  # what the very first run left behind may have changed all the later ones alike
             failure = failure or _repetition(*first)
         warning = _doubt(result) if issubclass(kind, Protocol) else next(iter(result.mistakes), None)
-        yield Verdict(rule, failure, tally=f"{delivered} of {generated} packets delivered", warning=warning)
+        if judge is _independence and failure and not imbalance:
+            run = _apart(run)
+        tally = f"{delivered} of {generated} packets delivered"
+        yield Verdict(rule, failure, None, tally, warning, run, _trouble(run, failure or result))
         if failure:
             return
+
+
+def verdict_on(kind: type[BaseModel], options: Sequence[str], rule: str | None) -> Verdict:
+    """That on one rule, or else the first failure or warning, or else the last. It has a `run`.
+
+    The rules before it are tried too, since a plug-in may keep something from one run to the next.
+    """
+    try:
+        rule = rule and choose("rule", rule, _rules_of(kind))
+    except ValueError as error:
+        raise InputError(f"--rule: {error}") from None
+    tried = []
+    for verdict in check(kind, options):
+        if verdict.rule == rule and verdict.refusal:
+            raise InputError(f"{kind.__name__} is not tried on this rule: {verdict.refusal}.")
+        if verdict.rule == rule or (rule is None and (verdict.failure or verdict.warning)):
+            return verdict
+        if verdict.failure:
+            raise InputError(
+                f"{kind.__name__} fails before that, at the rule `{verdict.rule}`. Leave out --rule."
+            )
+        tried += [verdict] if verdict.run else []
+    return tried[-1]
+
+
+def _rules_of(kind: type[BaseModel]) -> dict[str, tuple[dict[str, Any], Judge]]:
+    return (
+        _RULES if issubclass(kind, Protocol) else _OF_TRAFFIC if issubclass(kind, Traffic) else _OF_RECEPTION
+    )
 
 
 def _case(kind: type[BaseModel], options: Sequence[str], network: dict[str, Any]) -> Case | str:
@@ -167,6 +209,19 @@ def _doubt(result: RunResult) -> str | None:
     return None
 
 
+def _trouble(run: Run, outcome: RunResult | Failure) -> tuple[float, float | None]:
+    """What leads up to a failure or a mistake, or else what follows the last delivery."""
+    slot = outcome.slot if isinstance(outcome, Failure) else outcome.first_mistake_at
+    if slot is not None:
+        is_stall = isinstance(outcome, Failure) and outcome.stalled  # which is noticed some slots late
+        return max(0, math.floor(slot) - _LEAD_UP - _SLOTS_PER_PATIENCE * is_stall), math.floor(slot) + 1
+    if isinstance(outcome, Failure) or not _doubt(outcome):
+        return 0, None
+    bins = outcome.timeseries["throughput"]
+    last = max((number for number, throughput in enumerate(bins) if throughput), default=0)
+    return math.floor(run.case.setup.duration * last / len(bins)), None
+
+
 def _survival(run: Run, result: RunResult) -> None:
     """Getting to the end is enough."""
 
@@ -206,10 +261,13 @@ def _repetition(run: Run, result: RunResult) -> Failure | None:
     return Failure(cause, _search(run, _UNSEEDED))
 
 
-def _independence(run: Run, result: RunResult) -> Failure | None:
+def _apart(run: Run) -> Run:
     """With a copy of the cell for each terminal, only what all of them hear can keep them in step."""
-    setup = replace(run.case.setup, faults=Faults(per_terminal=True))
-    apart = _simulate(Run(replace(run.case, setup=setup), 0))
+    return Run(replace(run.case, setup=replace(run.case.setup, faults=Faults(per_terminal=True))), 0)
+
+
+def _independence(run: Run, result: RunResult) -> Failure | None:
+    apart = _simulate(_apart(run))
     if isinstance(apart, Failure):
         return apart
     shared, alone = _counts(result)[1], _counts(apart)[1]
@@ -248,7 +306,7 @@ _RULES: dict[str, tuple[dict[str, Any], Judge]] = {
     "survives full queues": (_poisson(1, queue_limit=2), _survival),
     "survives saturation": ({"traffic": {"model": "saturated"}}, _survival),
     "acts only on what it hears": (_poisson(0.25), _independence),
-    "gives one result for one seed": (_poisson(0.15), _repetition),
+    _ONE_RESULT: (_poisson(0.15), _repetition),
 }
 _PLACED = {
     "topology": {"radius": 30},
@@ -259,7 +317,7 @@ _OF_RECEPTION: dict[str, tuple[dict[str, Any], Judge]] = {
     "decodes frames": (_poisson(0.05, phy=_WIFI, **_PLACED), _decoding),
     "survives a crowd": ({"terminals": 30, "traffic": "batch", "protocols": ["pure-aloha"]}, _survival),
     "survives replies": (_poisson(0.2, phy=_WIFI, protocols=[{"name": "dcf", "rts_cts": True}]), _survival),
-    "gives one result for one seed": (_poisson(0.15, phy=_WIFI, **_PLACED), _repetition),
+    _ONE_RESULT: (_poisson(0.15, phy=_WIFI, **_PLACED), _repetition),
 }
 _OF_TRAFFIC: dict[str, tuple[dict[str, Any], Judge]] = {
     "brings packets": ({}, _emission),
@@ -268,5 +326,5 @@ _OF_TRAFFIC: dict[str, tuple[dict[str, Any], Judge]] = {
         {"queue_limit": 1, "protocols": [{"name": "slotted-aloha", "retry_limit": 0}]},
         _survival,
     ),
-    "gives one result for one seed": ({}, _repetition),
+    _ONE_RESULT: ({}, _repetition),
 }

@@ -6,6 +6,7 @@ import typer
 from typer.core import TyperGroup
 
 from macsim.cli import policy
+from macsim.cli.inspection import inspect
 from macsim.cli.plugins import check, protocols
 from macsim.cli.scenarios import init, schema
 from macsim.cli.studies import report, run
@@ -54,7 +55,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (run, init, protocols, check, report, schema, train):
+for command in (run, init, protocols, check, inspect, report, schema, train):
     app.command()(command)
 app.add_typer(policy.app, name="policy")
 

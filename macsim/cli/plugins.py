@@ -1,6 +1,7 @@
 """`macsim protocols` and `macsim check`."""
 
 import json
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
@@ -90,10 +91,18 @@ def check(
             if mark == "warning" and verdict.warning not in explained:
                 explained.add(verdict.warning)
                 typer.echo(printable(f"{'':10}{verdict.warning}."))
+            if mark == "warning":
+                typer.echo(printable(f"{'':10}{_to_see(file, kind, verdict.rule, options or [])}"))
             if verdict.failure:
-                failures.append(f"{verdict.failure}.")
+                failures.append(f"{verdict.failure}.\n  {_to_see(file, kind, verdict.rule, options or [])}")
     if failures:
         raise RunError("\n".join(failures))
+
+
+def _to_see(file: str, kind: type, rule: str, options: list[str]) -> str:
+    plug_in = f"{file}:{kind.__name__}" if file.endswith(".py") else file
+    settings = (word for option in options for word in ("--set", option))
+    return f"To see it: macsim inspect {shlex.join([plug_in, '--rule', rule.replace(' ', '-'), *settings])}"
 
 
 def _about(protocol: "type[Protocol]") -> str:

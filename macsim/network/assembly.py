@@ -13,6 +13,7 @@ from macsim.network.clock import Clock, LeanProcess
 from macsim.network.homes import Behaviour, Home, cells_of, rates_among
 from macsim.network.ledger.journeys import DirectedQueue
 from macsim.network.ledger.queues import Queue, Source
+from macsim.network.parts import Parts
 from macsim.network.port import Port
 from macsim.network.randomness import Purpose, block_stream, scalar_stream
 from macsim.network.receivers import Receivers
@@ -39,6 +40,7 @@ class Network:
         channel_rows: Rows | None,
         guarded: int,
         warn: Callable[[str], None],
+        parts: Parts,
     ) -> None:
         """`protocols` has one for each group. Groups that have the same one share its cells."""
         self.env = Clock()
@@ -52,11 +54,12 @@ class Network:
         self.terminal_counters: dict[int, Counters] | None = None
         """Kept only if it is set to a dict."""
         self._setup, self._protocols, self._records = setup, protocols, records
+        self._parts, self._new_queue, self._new_terminal = parts, parts[Queue], parts[Terminal]
         self._processes: list[LeanProcess] = []
         stream = setup.seed, setup.replication
         self._random = scalar_stream(*stream, Purpose.PROTOCOL)
         fading = partial(scalar_stream, *stream, Purpose.FADING)
-        self._links = Links(setup.radio, setup.topology, setup.terminals, setup.timing, setup.mode, fading)
+        self.links = Links(setup.radio, setup.topology, setup.terminals, setup.timing, setup.mode, fading)
         self._hear_apart, self._draws_power = setup.feedback_differs, bool(setup.radio.draw)
         self._is_one_way = setup.directions == {"up"}
         self._receiver_of = setup.topology.receiver_of if setup.topology else None
@@ -65,11 +68,11 @@ class Network:
         for number, group in enumerate(setup.groups):
             sizes = setup.sizes_of(group).stream(partial(block_stream, *stream, Purpose.SIZES, number))
             self.sources.append(Source(group, sizes, records, guarded))
-        self._modes = Modes(setup, self._links, self.sources)
+        self._modes = Modes(setup, self.links, self.sources)
 
         hops = any(protocol.picks_channels() for protocol in protocols)
         self.receivers = Receivers(
-            setup, self.env, self._links, self.queues, self.batteries, hops, channel_rows, warn
+            setup, self.env, self.links, self.queues, self.batteries, hops, channel_rows, warn, parts
         )
         self.channels = self.receivers.channels[: setup.channels]
         self._always_on = AlwaysOn(setup, records.pairs, self.receivers.new_slot)
@@ -120,7 +123,7 @@ class Network:
         port = receiver.port.for_terminal(number, self._hear_apart)
         cell = home.own_cell(channel, counters, copy(port)) if home.own_cells else home.cell
         if self._is_one_way:
-            queue = Queue(number, len(self.queues), source, receiver.backlog)
+            queue = self._new_queue(number, len(self.queues), source, receiver.backlog)
         else:
             queue = self._two_way_queue(number, source, home, channel, counters)
             self._always_on.ports[number] = port
@@ -132,7 +135,7 @@ class Network:
             counters = self.terminal_counters[number] = counters.part()
         if self._draws_power or shared.picks_channels:
             port.in_use, port.meter = 0, self._meter(port, queue, protocol) if self._draws_power else None
-        terminal = Terminal(shared, channel, counters, port, index, cell, queue)
+        terminal = self._new_terminal(shared, channel, counters, port, index, cell, queue)
         self._processes.append(LeanProcess(self.env, protocol.run(terminal)))
         return queue
 
@@ -144,7 +147,7 @@ class Network:
 
     def radio_settings(self) -> dict[str, list[int | None]]:
         """Columns for the table of terminals."""
-        has_factors = self._links.usual_mode.spreading_factor
+        has_factors = self.links.usual_mode.spreading_factor
         return {"spreading_factor": self._modes.spreading_factors()} if has_factors else {}
 
     def _queue_of(self, number: int) -> Queue:
@@ -155,10 +158,10 @@ class Network:
     ) -> Queue:
         backlog, direction = home.shared.receivers[channel].backlog, source.group.direction
         if direction == "up":
-            return Queue(number, len(self.queues), source, backlog)
+            return self._new_queue(number, len(self.queues), source, backlog)
         if direction == "down" and not home.downlink:
             home.downlink = self._start_downlink(home, channel, source, counters)
-        queue = DirectedQueue(number, len(self.queues), source, backlog)
+        queue = self._parts[DirectedQueue](number, len(self.queues), source, backlog)
         queue.at_receiver = home.downlink if direction == "down" else None
         return queue
 
@@ -167,9 +170,9 @@ class Network:
         shared = replace(home.shared, receivers=home.real_receivers)
         receiver = shared.receivers[channel]
         port = copy(receiver.port) if shared.picks_channels else receiver.port  # a copy is free to tune
-        queue = Queue(port.node, -1, source, receiver.backlog)
+        queue = self._new_queue(port.node, -1, source, receiver.backlog)
         cell = home.own_cell(channel, counters, copy(port)) if home.own_cells else home.cell
-        station = Terminal(shared, channel, counters, port, len(home.members), cell, queue)
+        station = self._new_terminal(shared, channel, counters, port, len(home.members), cell, queue)
         station.id = f"R{port.cell}"  # type: ignore[assignment]
         self.downlinks.append(queue)
         self._processes.append(LeanProcess(self.env, home.protocol.run(station)))
@@ -181,7 +184,7 @@ class Network:
     def _meter(self, port: Port, queue: Queue, protocol: Behaviour) -> Meter:
         setup = self._setup
         if setup.radio.capacity:
-            port.battery = self.batteries[port.node] = Battery(
+            port.battery = self.batteries[port.node] = self._parts[Battery](
                 self.env, *setup.measured, setup.radio, setup.timing
             )
         meter = self.meters[port.node] = port.battery or Meter(self.env, *setup.measured)
@@ -205,7 +208,7 @@ class Network:
                 receivers=self.receivers.as_terminals_see[index],
                 timing=timing,
                 random=self._random,
-                links=self._links,
+                links=self.links,
                 numbers=[setup.numbers[number] for number in own],
                 size=len(members),
                 rate=None if None in rates else sum(filter(None, rates)),
@@ -218,7 +221,7 @@ class Network:
             )
             real, channel = self.receivers.real[index], channels[0]
             of_cell = replace(shared, receivers=real) if protocol.led_by_receiver else shared
-            cell = Cell(of_cell, channel, counters, copy(of_cell.receivers[channel].port))
+            cell = self._parts[Cell](of_cell, channel, counters, copy(of_cell.receivers[channel].port))
             peers[cell] = shared.receivers[channel]
             home = Home(protocol, members, cell, shared, real, self._has_own_cells(protocol))
             self._homes.update({(group, index, channel): home for group in own for channel in channels})

@@ -49,6 +49,10 @@ class Channel:
     """Resources that a receiver schedules beside it. They are not booked."""
     has_backoff: bool = False
 
+    @property
+    def is_scheduled(self) -> bool:
+        return self.scheduled is None
+
     def end(self, frame: Frame, silence: int = 0, outcome: str | None = None) -> bool:
         """Give whether a frame reached its addressee. Whoever decodes it is silent for `silence` ticks.
 

@@ -45,6 +45,10 @@ class Clock(simpy.Environment):
     def clear(self) -> None:
         self._queue.clear()
 
+    def due_ticks(self) -> dict[Event, int]:
+        """When each event that is scheduled will happen."""
+        return {event: int(tick) for tick, _, _, event in self._queue}
+
     def advance_to(self, tick: int) -> None:
         """Process every event before `tick`. It is `run(tick)`, cheap enough to call for each arrival."""
         queue = self._queue

@@ -51,7 +51,7 @@ class Home:
 
     def own_cell(self, channel: int, counters: Counters, port: Port) -> Cell:
         """A terminal's copy of the cell. Of all the copies, one keeps the counters."""
-        cell = Cell(self.shared, channel, None if self.has_copies else counters, port)
+        cell = type(self.cell)(self.shared, channel, None if self.has_copies else counters, port)
         self.has_copies = True
         self.follow(cell)
         return cell

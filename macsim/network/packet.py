@@ -28,8 +28,10 @@ class Packet:
 
     __slots__ = (
         *("arrival", "attempts", "delivered", "destination", "frame", "holder", "is_given", "journey"),
-        *("length", "payload", "remaining", "sampled", "tag"),
+        *("length", "number", "payload", "remaining", "sampled", "tag"),
     )
+
+    number: int  # only in a run that `macsim inspect` watches
 
     def __init__(self, holder: int | None, arrival: int, size: tuple[int, int]) -> None:
         self.holder = holder

@@ -15,6 +15,7 @@ from macsim.network.air.messages import Audience
 from macsim.network.channel import Channel
 from macsim.network.clock import Clock
 from macsim.network.ledger.queues import Backlog, Queue
+from macsim.network.parts import Parts
 from macsim.network.port import Port
 from macsim.network.randomness import Purpose, scalar_stream
 from macsim.network.records.airtime import Airtime
@@ -35,6 +36,7 @@ class Receivers:
         hops: bool,
         rows: Rows | None,
         warn: Callable[[str], None],
+        parts: Parts,
     ) -> None:
         """`hops` says whether a packet may go out on any channel, and `rows` take the channel trace."""
         self._setup, self._env, self._links, self._queues = setup, env, links, queues
@@ -45,8 +47,8 @@ class Receivers:
         limit = setup.phy.demodulators if setup.phy else None
         self._demodulators = Demodulators(limit, self._nodes) if limit else None
         is_plain = _is_plain(setup, hops) and rows is None
-        self._new_channel = PlainChannel if is_plain else Channel
-        self.new_slot = PlainSlot if is_plain else AirSlot if setup.on_air else Slot
+        self._new_channel = parts[PlainChannel if is_plain else Channel]
+        self.new_slot = parts[PlainSlot if is_plain else AirSlot if setup.on_air else Slot]
 
         self.channels = [self._both_ends(number) for number in range(setup.channels + hops)]
         """The scenario's, and then the side channel if any protocol can tune to it."""

@@ -13,6 +13,7 @@ from macsim.network.assembly import Network
 from macsim.network.homes import Behaviour
 from macsim.network.ledger.journeys import Journey
 from macsim.network.packet import Packet
+from macsim.network.parts import USUAL_PARTS, Parts
 from macsim.network.randomness import Purpose, block_stream
 from macsim.network.records.packets import PacketRecords
 from macsim.network.records.result import RunResult
@@ -37,6 +38,7 @@ class World:
         terminals: Sink | None = None,
         guarded: int = 0,
         warn: Callable[[str], None] = lambda _: None,
+        parts: Parts = USUAL_PARTS,
     ) -> None:
         """`protocols` has one for each group. The sinks are given the rows of those traces.
 
@@ -46,10 +48,10 @@ class World:
         self._traces = packet_rows, channel_rows = [
             Rows(sink) if sink else None for sink in (packets, channel)
         ]
-        self._records = self._records_kind(
+        self._records = parts[self._records_kind](
             setup, PacketTrace(packet_rows, setup.timing.slot) if packet_rows else None
         )
-        self._network = Network(setup, protocols, self._records, channel_rows, guarded, warn)
+        self._network = Network(setup, protocols, self._records, channel_rows, guarded, warn, parts)
         if terminals:
             self._network.terminal_counters = {}
         self.env = self._network.env

@@ -5,6 +5,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from macsim.errors import RunError
 from macsim.network.records.result import RunResult
@@ -68,6 +69,12 @@ class Study:
             self._breakdown = error
         else:
             self._note_imprecise_cases()
+
+    def prepare(self, workers: Workers, progress: Progress) -> list[Case]:
+        """Do only the searches and the pilots, and give the cases as `complete` would then run them."""
+        with Tracker(progress, self.store.notes) as tracker:
+            do = partial(self._do, workers=workers, tracker=tracker)
+            return self._warmed_up(self._searched(do), do)
 
     def failures(self) -> list[str]:
         """What went wrong, with runs that failed at one line of one protocol told of once."""

@@ -45,7 +45,7 @@ class Audience:
         """By node. One that has stopped listening stays until a frame finds that out."""
         self.packets_sent = [0, 0]
         """To terminals that were asleep, and to those that were awake."""
-        self._channel, self._receivers, self._links = channel, receivers, links
+        self.channel, self._receivers, self._links = channel, receivers, links
 
     def ready_for(self, frame: Frame, node: int) -> list[Ear]:
         """The ears at a node that could catch a frame. A terminal's must have heard it begin."""
@@ -68,7 +68,7 @@ class Audience:
         sender, level = name_of(frame.sender, self._receivers.start), self._links.level(frame, node)
         needed = self._links.sensitivity(self._links.mode_of(frame), node)
         margin = None if needed is None else level - needed
-        return Message(sender, content, packet, frame.start, frame.end, self._channel, level, margin)
+        return Message(sender, content, packet, frame.start, frame.end, self.channel, level, margin)
 
     def tell_of_delivery(self, frame: Frame, packet: Packet) -> None:
         """A verb other than `transmit` has delivered a packet to the addressee of a frame."""

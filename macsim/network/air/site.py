@@ -47,6 +47,8 @@ class Frame:
     settings: Settings
     missed_by: list[int]
     """The receivers that had no demodulator free for it, if they have a limit."""
+    account: Any
+    """What `macsim inspect` knows of it, in a run that it watches."""
     # Only once its power has been asked for:
     mode: Mode
     signals: dict[int, Signal]

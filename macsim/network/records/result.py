@@ -97,6 +97,8 @@ class RunResult:
     """Whether a slot gave feedback that is no frame, and so cannot be lost."""
     mistakes: list[str] = field(default_factory=list)
     """What a plug-in did that no radio could, with its line."""
+    first_mistake_at: float | None = None
+    """In slots."""
     user_files: dict[str, str | None] = field(default_factory=dict)
     """The digests of the user's Python files that were loaded for it."""
 

@@ -172,6 +172,9 @@ class Station:
         if self._counters:
             self._counters.add(name, value, self._env.now, averaged=True)
 
+    def note(self, text: object) -> None:
+        """Add a line to what `macsim inspect` tells: `terminal.note("gives up")`. Other runs ignore it."""
+
     def at_end(self, call: Callable[[], object]) -> None:
         """Have a function called as the run ends: `terminal.at_end(lambda: terminal.observe("q", q))`."""
         if self._counters:

@@ -66,6 +66,8 @@ class Failure:
     cause: str
     place: Place | None = None
     stalled: bool = False
+    slot: float | None = None
+    """When it happened, if the run had begun."""
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}" if self.place else self.cause
@@ -94,7 +96,11 @@ def installation() -> str:
 
 
 def simulate(
-    run: Run, traces: Mapping[str, Path], tell: Tell | None = None, stride: int = 1
+    run: Run,
+    traces: Mapping[str, Path],
+    tell: Tell | None = None,
+    stride: int = 1,
+    new_world: Callable[..., World] = World,
 ) -> RunResult | Failure:
     """Simulate a run, and write the rows of each of `traces` to its file, which appears only on success.
 
@@ -104,7 +110,7 @@ def simulate(
     try:
         with ExitStack() as files:
             sinks = {name: files.enter_context(_sink(path)) for name, path in traces.items()}
-            return _watched(run, sinks, tell, stride)
+            return _watched(run, sinks, tell, stride, new_world)
     except _Failed as failed:
         failure = failed.failure
     gc.collect()  # the failed run's network, which may be huge
@@ -122,7 +128,9 @@ def _sink(path: Path) -> Iterator[Sink]:
         yield csv.writer(file, lineterminator="\n").writerows
 
 
-def _watched(run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int) -> RunResult:
+def _watched(
+    run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int, new_world: Callable[..., World]
+) -> RunResult:
     plugins = run.case.plugins
     try:
         setup, protocols = run.case.build(run.replication)
@@ -131,14 +139,16 @@ def _watched(run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int
         raise _Failed(Failure(f"a worker could not load {names}: {_as_one_line(error)}")) from error
     code = ProtocolCode(protocols, [spec.source_file for spec in plugins])
     mistakes: dict[str, str] = {}
+    mistakes_at: list[float] = []
 
     def warn(cause: str) -> None:
         if cause not in mistakes:
             place = code.place_in(reversed(list(walk_stack(inspect.currentframe())))) or code.start
             mistakes[cause] = f"{Path(place.file).name}:{place.line}: {cause}"
+            mistakes_at.append(world.env.now / setup.timing.slot)
 
     guarded = _GUARDED_PACKETS if plugins else 0
-    world = World(setup, protocols, guarded=guarded, warn=warn, **sinks)
+    world = new_world(setup, protocols, guarded=guarded, warn=warn, **sinks)
     watchdog = Watchdog(world, code, stride, lambda: tell and tell(*_how_far(run, world)))
     try:
         with watchdog:
@@ -146,21 +156,24 @@ def _watched(run: Run, sinks: Mapping[str, Sink], tell: Tell | None, stride: int
     except (Exception, SystemExit, Stalled) as error:
         if is_disk_full(error):
             raise
-        slot = f"{world.env.now / world.setup.timing.slot:.10g}"
+        slot = world.env.now / setup.timing.slot
         if isinstance(error, MemoryError) and (cause := memory.advice(world.backlog)):
-            raise _Failed(Failure(f"at slot {slot}, {cause}")) from None
+            raise _Failed(Failure(f"at slot {slot:.10g}, {cause}", slot=slot)) from None
         if watchdog.stalled_at:
-            cause = f"time does not pass (at slot {slot}). Each turn of a loop must yield a send or a wait"
-            raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True)) from error
+            cause = (
+                f"time does not pass (at slot {slot:.10g}). Each turn of a loop must yield a send or a wait"
+            )
+            raise _Failed(Failure(cause, watchdog.stalled_at, stalled=True, slot=slot)) from error
         place = code.place_in(walk_tb(error.__traceback__)) or code.start
-        raise _Failed(Failure(f"{_as_one_line(error)} (at slot {slot})", place)) from error
+        raise _Failed(Failure(f"{_as_one_line(error)} (at slot {slot:.10g})", place, slot=slot)) from error
     mark_overload(result, setup)
     if setup.overtime:
         result.metrics["warmup_slots"] = setup.warmup
-    return (
-        replace(result, mistakes=[*mistakes.values()], user_files=dict(user_code.loaded))
-        if plugins
-        else result
+    if not plugins:
+        return result
+    first = min(mistakes_at, default=None)
+    return replace(
+        result, mistakes=[*mistakes.values()], first_mistake_at=first, user_files=dict(user_code.loaded)
     )
 
 

@@ -1,0 +1,1 @@
+"""`macsim inspect`: one run, told event by event."""

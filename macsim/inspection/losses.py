@@ -46,6 +46,10 @@ class Losses:
     def unheard(self, frame: Frame, node: int) -> Loss:
         """That of a frame which has not even come before a listener."""
         topology = self._setup.topology
+        if node == frame.sender:
+            return Loss("sent to a deaf radio", "a radio does not hear its own frames")
+        if self._are_at_one_end(frame.sender, node):
+            return Loss("out of range", "over a `round_trip`, only terminals and receivers hear each other")
         if self.is_out_of_range(frame.sender, node):
             places = topology and topology.positions
             apart = f", {math.dist(places[frame.sender], places[node]):,.1f} m away" if places else ""
@@ -58,7 +62,12 @@ class Losses:
 
     def is_out_of_range(self, one: int, other: int) -> bool:
         topology = self._setup.topology
-        return bool(topology and topology.hears and other not in topology.hears[one])
+        is_apart = topology and topology.hears and other not in topology.hears[one]
+        return bool(is_apart) or self._are_at_one_end(one, other)
+
+    def _are_at_one_end(self, one: int, other: int) -> bool:
+        setup = self._setup
+        return bool(setup.timing.round_trip) and (one < setup.terminals) == (other < setup.terminals)
 
     def _drowned_by_noise(self, frame: Frame, node: int) -> Loss | None:
         if isinstance(self._rule, KnownRule):

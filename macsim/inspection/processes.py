@@ -11,8 +11,9 @@ from types import FrameType
 from typing import Any, cast
 
 from simpy import Event
+from simpy.events import Condition
 
-from macsim.inspection.words import Words, listed, short
+from macsim.inspection.words import Words, short
 from macsim.network.clock import Clock, Process
 from macsim.study.running.blame import Place
 
@@ -50,7 +51,7 @@ class Processes:
 
     def waits_of(self, node: int, due: dict[Event, int], words: Words) -> str:
         waits = [process.wait(due, words) for process in self.of_node[node]]
-        return "; ".join(waits) or "nothing can send them: its `run` has ended"
+        return "; ".join(waits) or "waits for nothing: its `run` has ended"
 
 
 class Followed:
@@ -76,9 +77,10 @@ class Followed:
         place, event = self._place(), self._event
         if not (place and isinstance(event, Event)):
             return "has yet to start" if place and event is None else "has failed"
-        asked = [event] if event in self.asked else [one for one in self.asked if not one.processed]
-        purposes = [self.asked[one] for one in asked]
-        what = listed([one if isinstance(one, str) else one() for one in purposes]) or "an event of its own"
+        # After `a | b` or `a & b`, it is the condition that waits for them.
+        parts = [one for one in self.asked if one.callbacks] if isinstance(event, Condition) else [event]
+        purposes = [self.asked[one] for one in parts if one in self.asked] or ["an event of the protocol's"]
+        what = " / ".join(one if isinstance(one, str) else one() for one in purposes)
         until = f", until {words.time(due[event])}" if event in due else ""
         code = linecache.getline(place.file, place.line).strip()
         return f"has waited since {words.time(self._since)} for {what}{until}, at {short(place)}: {code}"

@@ -60,6 +60,7 @@ def page(story: Story) -> str:
     """Raises InputError if the story is too long to draw."""
     _refuse_too_many(story)
     templates = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
+    templates.policies["json.dumps_kwargs"] = {}  # Bokeh needs its keys in their order
     fates, topics = {frame.fate for frame in story.frames}, [topic for topic in _MARKS if story.about(topic)]
     return templates.get_template("timeline.html").render(
         title=telling.title(story),
@@ -136,6 +137,7 @@ class _Timeline:
             x_axis_label=f"time ({words.unit})",
             tools=[PanTool(), BoxZoomTool(), zoom, ResetTool()],
             active_scroll=zoom,
+            x_axis_location="above",
             toolbar_location="above",
         )
         plot.toolbar.logo, plot.ygrid.visible, plot.axis.axis_label_text_font_style = None, False, "normal"
@@ -176,7 +178,7 @@ class _Timeline:
             self._along([one.tick + overlap[side] for one, overlap in overlaps]) for side in (0, 1)
         )
         rows = np.array([self._rows[one.node] for one, _ in overlaps], np.float32)
-        self.plot.quad(left, right, rows + 0.25, rows + 0.42, color="black", name="overlap")
+        self.plot.quad(left, right, rows + 0.2, rows + 0.42, color="black", line_width=2)
         return bars
 
     def _marks(self, happenings: Sequence[Happening]) -> list[Any]:

@@ -68,7 +68,7 @@ def watch(run: Run, stretch: Stretch) -> Story:
     except Over:
         story.goes_on = True
     for watcher in watchers:  # there is none if the plug-in could not be loaded
-        watcher.finish()
+        watcher.finish(watcher.env.now)
     story.events.sort(key=lambda event: event.tick)
     return story
 
@@ -85,7 +85,7 @@ class _World(World):
         watcher.attach(self._network)
 
     def _result(self, shares: dict[str, float], by_row: dict[str, list[float]]) -> RunResult:
-        self._watcher.finish()
+        self._watcher.finish(self.env.now - 1)  # the clock has moved on from the last tick
         return super()._result(shares, by_row)
 
 
@@ -282,7 +282,7 @@ class _Gate(_Watched, Gate):
     def wait(self, level: float) -> Event:
         event = super().wait(level)
         self._watcher.processes.ask(
-            event, lambda: f"the gate to open at level {level} (it is at {self.level})"
+            event, lambda: f"the gate to open at level {level:.10g} (it is at {self.level:.10g})"
         )
         return event
 

@@ -149,7 +149,7 @@ class Watcher:
         if always_listens and not judged:  # the short way asks no judge
             self.is_judged(channel, frame, frame.to, heard, OK if frame.received else "")
         elif not always_listens:
-            missed = self._meant_for(channel, frame) - judged - {frame.sender}
+            missed = self._meant_for(channel, frame) - judged
             account.losses |= {node: self._losses.unheard(frame, node) for node in sorted(missed)}
         account.received = frame.received
         if not account.is_told and self._concerns([*account.decoded_by, *account.losses]):
@@ -167,17 +167,18 @@ class Watcher:
         if to is None:
             nodes += self.network.sources[0].records.pairs.in_reach(frame.sender)
         in_range = {node for node in nodes if not self._losses.is_out_of_range(frame.sender, node)}
+        in_range.discard(frame.sender)
         if to == "receiver":
             return in_range | {channel.receivers[frame.cell]}
         return in_range | {to} if isinstance(to, int) else in_range
 
     # The end of the stretch.
 
-    def finish(self) -> None:
-        """Note what each node that holds packets is waiting for."""
+    def finish(self, tick: int) -> None:
+        """The story ends. Note what each node that holds packets is waiting for."""
         if self._has_ended:
             return
-        self._has_ended, self.story.end = True, int(min(self.env.now, self._end))
+        self._has_ended, self.story.end = True, int(min(tick, self._end))
         due, network = self.env.due_ticks(), self.network
         for queue in sorted([*network.queues.values(), *network.downlinks], key=lambda queue: queue.terminal):
             packets = [one for one in queue.packets if self._concerns([queue.terminal, one.destination])]
@@ -207,7 +208,7 @@ class Watcher:
             Alarm(self.env, self._end - now, self._stretch_ends, _LAST)
 
     def _stretch_ends(self, _: object) -> None:
-        self.finish()
+        self.finish(self.env.now)
         Alarm(self.env, self.setup.timing.round_trip, self._stop_if_told, _LAST)
 
     def _stop_if_told(self, _: object) -> None:

@@ -9,7 +9,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from jupyter_client.manager import start_new_kernel
+from typer.testing import CliRunner
 
+from macsim.cli.app import app
 from macsim.scenario import bundled_scenarios, load
 from tests.study.support import not_on_windows
 
@@ -66,6 +68,14 @@ def test_the_notebooks_cells_show_tables_pictures_and_progress_in_a_real_kernel(
     assert "±" in table[-1]["text/html"] and "LateStack" in second_table[-1]["text/html"]
     assert ["image/png" in outputs[-1] for outputs in pictures] == [True] * 3
     assert any(re.search(r"<progress.* left; \w+ is at slot", output["text/html"]) for output in progress)
+
+
+def test_the_run_that_the_manual_tells_is_what_inspect_prints(tmp_path, monkeypatch):
+    [plug_in, scenario, _, told, _] = (code for _, code in blocks(ROOT / "docs/inspect.md"))
+    monkeypatch.chdir(tmp_path)
+    Path("turns.py").write_text(plug_in, encoding="utf-8")
+    Path("turns.yaml").write_text(scenario, encoding="utf-8")
+    assert CliRunner().invoke(app, ["inspect", "turns.yaml", "--to", "5"]).stdout == told
 
 
 @every_page

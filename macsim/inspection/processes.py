@@ -59,19 +59,19 @@ class Followed:
 
     def __init__(self, processes: Processes, generator: Process, node: int | None) -> None:
         self.asked: dict[Event, Purpose] = {}
-        self._processes, self._generator, self._peers = processes, generator, processes.of_node[node]
+        self._processes, self._followed, self._peers = processes, generator, processes.of_node[node]
         self._event: Event | None = None
         self._since = self._slot = self._wakings = 0
         self._peers[self] = None
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._generator, name)
+        return getattr(self._followed, name)
 
     def send(self, value: object) -> Event:
-        return self._step(self._generator.send, value)
+        return self._step(self._followed.send, value)
 
     def throw(self, error: BaseException) -> Event:
-        return self._step(self._generator.throw, error)
+        return self._step(self._followed.throw, error)
 
     def wait(self, due: dict[Event, int], words: Words) -> str:
         place, event = self._place(), self._event
@@ -104,7 +104,7 @@ class Followed:
         return self._event
 
     def _place(self) -> Place | None:
-        return _innermost(reversed(list(_suspended(self._generator))))
+        return _innermost(reversed(list(_suspended(self._followed))))
 
 
 _STEP = vars(Followed)["_step"].__code__

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from macsim.inspection.words import Words, in_brackets, listed
+from macsim.network.air.site import EVERYONE
 from macsim.study.running.blame import Place
 from macsim.study.running.run import Failure, Run
 
@@ -46,8 +47,8 @@ class Account:
     channel: str | None
     """None if the run has only one."""
     place: Place | None
-    delay: int
-    """The ticks that it travels."""
+    destination: int = EVERYONE
+    """Whom its packet is for, if the frame is for all."""
     received: bool | None = None
     """None until it has been judged."""
     recovered_at: int | None = None
@@ -62,14 +63,15 @@ class Account:
             return "unfinished"
         if not self.received:
             return "lost" if self.recovered_at is None else "recovered"
-        return "lost by some" if self.losses else "decoded" if self.decoded_by else "unheard"
+        return "lost by some" if self.main_loss else "decoded" if self.decoded_by else "unheard"
 
     @property
     def main_loss(self) -> Loss | None:
-        """That of its addressee, or else an overlap if there was one."""
-        return self.losses.get(self.to) or min(
-            self.losses.values(), key=lambda loss: loss.overlap is None, default=None
-        )
+        """The one that matters most: that of whom it is for, or else an overlap."""
+        if self.destination in self.decoded_by:
+            return None
+        own = self.losses.get(self.to) or self.losses.get(self.destination)
+        return own or min(self.losses.values(), key=lambda loss: loss.overlap is None, default=None)
 
     def text(self, words: Words) -> str:
         what = f"{self.kind} with {self.packet}" if self.packet else self.kind

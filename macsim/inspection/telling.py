@@ -63,7 +63,7 @@ def ending(story: Story) -> Iterator[str]:
     for node, wait in story.waits:
         yield f"  {story.words.node_and_group(node)} {wait}"
     if story.is_cut and story.goes_on:
-        yield f"The run goes on. For more, give --from {time}, or a later --to."
+        yield f"The run goes on. To see more of it, give --from {time}, and perhaps a --to."
 
 
 def lines(story: Story) -> Iterator[str]:

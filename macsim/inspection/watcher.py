@@ -57,9 +57,7 @@ class Watcher:
         self._has_ended = False
         self._on_air: set[Frame] = set()  # those of the story
         self._departures: dict[tuple[int, int], Place | None] = {}  # of frames that are under way, by sender
-        self._idle: dict[
-            object, tuple[Happening, int]
-        ] = {}  # the latest feedback, where nothing has followed
+        self._idle: dict[object, tuple[Happening, int]] = {}  # the last lines, each with its first tick
 
     def attach(self, network: Network) -> None:
         self.network, self.env = network, network.env
@@ -82,9 +80,9 @@ class Watcher:
 
     def tell_of_idle(self, node: int, where: str, start: int) -> None:
         """Idle slots that follow each other make one line."""
-        if (node, where) in self._idle:
-            happening, start = self._idle[node, where]
-            happening.tick = self.env.now
+        happening, since = self._idle.get((node, where), (None, start))
+        if happening and happening.tick == start:
+            happening.tick, start = self.env.now, since
         else:
             others = self._idle
             happening = self.tell(node, "feedback", "")
@@ -98,14 +96,9 @@ class Watcher:
     def channel_name(self, channel: Channel) -> str | None:
         if channel.is_scheduled:
             return "a scheduled resource"
-        number = channel.audience.channel
-        return (
-            "the side channel"
-            if number == "side"
-            else f"channel {number}"
-            if self.setup.channels > 1
-            else None
-        )
+        if channel.audience.channel == "side":
+            return "the side channel"
+        return f"channel {channel.audience.channel}" if self.setup.channels > 1 else None
 
     # A frame, from its start to its end.
 
@@ -121,7 +114,7 @@ class Watcher:
         start, end = frame.start - delay, frame.end - delay
         place = place or self._departures.pop((frame.sender, start), None)
         what = (frame.kind.name, name_of_packet(packet) if packet else None, self.channel_name(channel))
-        frame.account = Account(start, end, frame.sender, frame.to, *what, place, delay)
+        frame.account = Account(start, end, frame.sender, frame.to, *what, place)
         is_due = start <= self._end and (start >= self._stretch.start or end > self._stretch.start)
         if is_due and not is_own_copy:
             self._on_air.add(frame)
@@ -158,19 +151,19 @@ class Watcher:
             Alarm(self.env, 0, self._stop_if_told, _LAST)
 
     def _meant_for(self, channel: Channel, frame: Frame) -> set[int]:
-        """For a frame to all, those who have listened for such frames, and whom its packet is for."""
+        """A frame to all is for those who listen now, and for its packet's destination."""
         if frame.to != EVERYONE:
             return {frame.to}
-        asked_about = [] if self._stretch.terminal is None else [self._stretch.terminal]
-        nodes = [*channel.audience.ears, *asked_about]
-        to = frame.packet.destination if frame.packet else ()
-        if to is None:
+        nodes, packet = [*channel.audience.ears], frame.packet
+        if packet is None:
+            nodes += [] if self._stretch.terminal is None else [self._stretch.terminal]
+        elif packet.destination is None:
             nodes += self.network.sources[0].records.pairs.in_reach(frame.sender)
+        else:
+            to = packet.destination
+            frame.account.destination = channel.receivers[frame.cell] if to == "receiver" else to
         in_range = {node for node in nodes if not self._losses.is_out_of_range(frame.sender, node)}
-        in_range.discard(frame.sender)
-        if to == "receiver":
-            return in_range | {channel.receivers[frame.cell]}
-        return in_range | {to} if isinstance(to, int) else in_range
+        return (in_range | {frame.account.destination}) - {frame.sender, EVERYONE}
 
     # The end of the stretch.
 

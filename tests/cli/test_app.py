@@ -13,18 +13,18 @@ def imported(errors):
 def test_help_lists_the_commands_without_loading_the_heavy_libraries():
     status, output, errors = run_python(*LISTING_IMPORTS, "--help")
     assert status == 0
-    for name in ("run", "init", "protocols", "check", "report", "schema", "train", "policy"):
+    for name in ("run", "init", "protocols", "check", "inspect", "report", "schema", "train", "policy"):
         assert f"\n  {name} " in output
     assert "typer" in imported(errors)
     assert not imported(errors) & {"numpy", "pydantic", "pandas", "matplotlib", "numba", "simpy"}
 
 
-def test_a_run_with_its_report_loads_neither_numba_nor_dask(tmp_path):
+def test_a_run_with_its_report_loads_no_numba_dask_or_bokeh(tmp_path):
     file = write_scenario(tmp_path, protocols=["reservation"], replications=1)
     status, _, errors = run_python(*LISTING_IMPORTS, "run", file, cwd=tmp_path)
     assert status == 0
     assert (tmp_path / "results/small/report.html").is_file()
-    assert not imported(errors) & {"numba", "dask", "distributed"}
+    assert not imported(errors) & {"numba", "dask", "distributed", "bokeh"}
 
 
 def test_version(command):

@@ -129,8 +129,9 @@ def test_too_long_a_stretch_is_not_drawn_and_the_advice_works(command, tmp_path,
 
 
 def shown(command, *arguments):
-    """What the last command says that `macsim check` prints."""
-    printed = re.findall("To see it: macsim (.*)", command("check", *arguments).output)[-1]
+    """What the command says that `macsim check` prints for its failure, or else for its first warning."""
+    checked = command("check", *arguments)
+    printed = re.search("To see it: macsim (.*)", checked.stderr or checked.stdout)[1]
     ran = command(*shlex.split(printed))
     assert ran.exit_code == 0, ran.output
     return ran.stdout

@@ -61,7 +61,7 @@ def test_one_terminal_can_be_told_alone():
 
 def test_the_first_stretch_ends_with_its_hundredth_frame_and_says_how_to_go_on():
     text = told("tdma", traffic="saturated", duration=10**9, stretch=FIRST)
-    assert "Frames: 100 sent, 0 lost" in text and text.endswith("give --from 297, or a later --to.")
+    assert "Frames: 100 sent, 0 lost" in text and text.endswith("give --from 297, and perhaps a --to.")
 
 
 def test_a_run_without_frames_has_a_first_stretch_too():
@@ -84,6 +84,30 @@ def test_idle_slots_in_a_row_make_one_line_and_wrong_feedback_is_marked():
     assert "by a feedback error: it was idle" in told(Listener, [(0, 0)], channel={"feedback_error": 0.5})
     own = {"feedback_error": 0.5, "feedback_scope": "terminal"}
     assert "terminal 0 hears collision instead" in told(Listener, [(0, 0)], channel=own)
+
+
+def test_idle_slots_with_a_gap_between_them_stay_apart():
+    class Glancing(Protocol):
+        def run(self, terminal):
+            while True:
+                yield terminal.listen()
+                yield terminal.skip_slots(9)
+
+    assert re.findall(r"feedback since (\d+): idle", told(Glancing, [(0, 0)])) == ["0", "30"]
+
+
+def test_the_summary_goes_by_whom_a_packet_is_for_and_not_by_bystanders():
+    class Shouting(Protocol):
+        starts_at_zero = True
+
+        def run(self, terminal):
+            if terminal.id == 0:
+                yield terminal.transmit(packet=(yield terminal.next_packet()))
+            yield terminal.wait(SLOT)
+            yield terminal.receive()
+
+    text = told(Shouting, [(0, 0)])
+    assert "decoded by R0. LOST at terminal 1 and terminal 2: its radio" in text and "The first" not in text
 
 
 class Stuck(Protocol):

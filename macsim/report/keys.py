@@ -109,7 +109,7 @@ class Key(NamedTuple):
             return str(value)
         if isinstance(value, bool) or value == "none":
             return f"{self.owner} {'with' if value is True else 'without'} {self.words}".strip()
-        if self.words in _COUNTED and isinstance(value, int):
+        if self.words in _COUNTED and isinstance(value, int | float):
             return " of ".join(filter(None, [amount(value, self.words), self.owner]))
         said = amount(value, self.unit_of(value)) if isinstance(value, int | float) else word(value)
         return f"{self.owner} {self.words} {said}".strip()

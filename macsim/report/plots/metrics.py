@@ -96,10 +96,8 @@ def metric_plot(study: StudyView, metric: Metric, into: Sequence[Axes] = ()) -> 
         axis.left_out,
         layout.left_out,
     )
-    by_group, is_pooled = (
-        GROUP in study.cases[0].point,
-        bool(study.cases[0].groups[1:]) and not metric.is_searched,
-    )
+    by_group = GROUP in study.cases[0].point
+    is_pooled = bool(study.cases[0].groups[1:]) and not metric.is_searched
     title = metric.title + " by group" * by_group + " of all groups" * is_pooled
     return Plot("groups-" * by_group + metric.plot_name, title, caption, grid.figure)
 

@@ -133,6 +133,8 @@ class StudyView:
         rows = results.summary.to_dict("records")
         self.cases = _among_rivals(list(map(self._case, listed, self._points(), rows, verdicts(results))))
         self.labels = distinct(case.label for case in self.cases)
+        self.all_labels = self.labels
+        """The whole study's, also in a view of some cases, so that each protocol keeps its colour."""
         self.in_ms = all(case.timing["slot_seconds"] for case in self.cases)
         """Whether times are in milliseconds before a unit is fitted to them, or else in slots."""
         self.in_mbps = all(case.timing["data_rate"] for case in self.cases)

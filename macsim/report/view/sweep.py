@@ -151,7 +151,7 @@ def _points(study: StudyView, keys: list[str]) -> list[Point]:
 
 
 def _panel_per_point(study: StudyView, points: list[Point], most: int) -> Arrangement:
-    styles = line_styles(study.labels)
+    styles = line_styles(study.all_labels if len(study.all_labels) <= MOST_STYLES else study.labels)
     panels = []
     for point in _spread(points, most):
         cases = [case for case in study.cases if case.lies_at(point)]

@@ -26,6 +26,11 @@ def test_sampled_panels_differ_in_one_key(study):
     assert "All are for packet length 2 slots." in sampled.left_out
 
 
+def test_a_protocol_keeps_its_style_in_a_view_without_its_rivals(study):
+    both = study(**BRIEF, protocols=["tdma", "polling"])
+    assert samples(both.of_cases(both.cases[1:])).styles == {"polling": samples(both).styles["polling"]}
+
+
 def test_panels_and_protocols_are_bounded_and_say_so(study):
     sweep = {"terminals": [1, 2, 3, 4], "packet_slots": [1, 2, 3, 4], "queue_limit": [1, 2, 3, 4]}
     layout = along_axis(study(**BRIEF, protocols=["tdma"], sweep=sweep))

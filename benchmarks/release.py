@@ -11,7 +11,8 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -46,6 +47,17 @@ class Version:
         return float(self._process.stdout.readline())
 
 
+@contextmanager
+def release(commit: str) -> Iterator[Path]:
+    """A folder with an earlier commit's files, to be timed beside this checkout."""
+    if hasattr(os, "sched_setaffinity"):  # cores differ from moment to moment, so both share one
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=HERE.parent)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        yield Path(folder)
+
+
 def scenario(protocol: str, load: float, **keys: Any) -> dict[str, Any]:
     phy = {"phy": PHYS[protocol]} if protocol in PHYS else {}
     return {"protocol": protocol, "traffic": {"model": "poisson", "load": load}, **phy, **keys}
@@ -57,16 +69,12 @@ def main() -> None:
     parser.add_argument("--protocols", nargs="+", default=PROTOCOLS)
     parser.add_argument("--rounds", type=int, default=15)
     arguments = parser.parse_args()
-    if hasattr(os, "sched_setaffinity"):  # cores differ from moment to moment, so both share one
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", arguments.commit], cwd=HERE.parent)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    with release(arguments.commit) as folder:
         print(f"| protocol | {' | '.join(NETWORKS)} |\n" + "| --- " * (len(NETWORKS) + 1) + "|")
         rows = []
         for protocol in arguments.protocols:
             # A process is a few percent quicker or slower by chance, so each protocol gets new ones.
-            now, then = Version(HERE.parent.resolve()), Version(Path(folder))
+            now, then = Version(HERE.parent.resolve()), Version(folder)
             scenarios = (scenario(protocol, **network) for network in NETWORKS.values())
             turns = range(arguments.rounds)
             rows.append([median(now.seconds(keys) / then.seconds(keys) for _ in turns) for keys in scenarios])

@@ -2,10 +2,12 @@
 
 import logging
 import os
+from collections.abc import Collection
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+import macsim.report
 from macsim.displays import notebook_bar
 from macsim.errors import InputError, RunError
 from macsim.protocols.base import Protocol
@@ -109,11 +111,12 @@ def run_study(
         for name in scenario.metrics:
             if study.cases and name not in results.summary:
                 _log.warning("No run recorded the metric %r. Check its spelling.", name)
+        kept = folder.whole_report(macsim.report.fingerprint(results)) if report else []
         try:
-            if report and study.cases:
+            if report and study.cases and not kept:
                 _prepare_report(results, folder)
         finally:  # the tables are worth having even if the drawing fails
-            _publish(results, folder)
+            _publish(results, folder, kept)
     results.folder = folder.path.absolute()
     return Completion(results, study.reused, study.failures())
 
@@ -168,12 +171,10 @@ def _prepare_tables(study: Study, folder: Folder) -> None:
 
 
 def _prepare_report(results: Results, folder: Folder) -> None:
-    from macsim.report import render  # matplotlib is slow to import
-
-    for name, contents in render(results):
-        folder.prepare(name, [contents])
+    digests = {name: folder.prepare(name, [contents]) for name, contents in macsim.report.render(results)}
+    folder.remember_report(macsim.report.fingerprint(results), digests)
 
 
-def _publish(results: Results, folder: Folder) -> None:
-    if blocked := folder.publish(needed=[*tables_of(results.manifest), *_NOTES]):
+def _publish(results: Results, folder: Folder, kept: Collection[str] = ()) -> None:
+    if blocked := folder.publish(needed=[*tables_of(results.manifest), *_NOTES, *kept]):
         _log.warning("Not written, since files that are not macsim's are in the way: %s.", ", ".join(blocked))

@@ -35,6 +35,48 @@ def test_a_format_1_folder_can_be_drawn(tmp_path):
     assert "=tdma" in api.redraw(folder).read_text(encoding="utf-8")
 
 
+def contents(folder):
+    return {name: (folder / name).read_bytes() for name in visible(folder)}
+
+
+def test_an_unchanged_study_keeps_the_very_report_that_drawing_again_gives(tmp_path, monkeypatch):
+    keys = scenario(protocols=["tdma"], traffic="saturated", duration=60)
+    macsim.run(keys, out=tmp_path)
+    with monkeypatch.context() as patch:
+        patch.delattr("macsim.report.render")
+        macsim.run(keys, out=tmp_path)
+    kept = contents(tmp_path)
+    api.redraw(tmp_path)
+    assert "plots/delay.pdf" in kept and contents(tmp_path) == kept
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda keys, folder, patch: keys.update(seed=2),
+        lambda keys, folder, patch: keys.update(description="New."),
+        lambda keys, folder, patch: keys.update(overlay=["offered-load"]),
+        lambda keys, folder, patch: patch.setattr("macsim.study.manifest._versions", lambda: {"macsim": "9"}),
+        lambda keys, folder, patch: patch.setattr("macsim.report.version", lambda library: "9"),
+        lambda keys, folder, patch: (folder / "plots/a.png").unlink(),
+        lambda keys, folder, patch: (folder / "plots/a.png").write_bytes(b""),
+        lambda keys, folder, patch: (folder / ".macsim/report").write_text("[1"),
+        lambda keys, folder, patch: macsim.run(keys, out=folder, report=False),
+        lambda keys, folder, patch: api.redraw(folder),
+    ],
+)
+def test_a_report_is_drawn_again_only_after_a_change_or_on_request(tmp_path, drawing, monkeypatch, change):
+    keys = scenario(protocols=["tdma"], duration=60)
+    macsim.run(keys, out=tmp_path)
+    drawing["report.html"] = b"new page"
+    macsim.run(keys, out=tmp_path)
+    assert (tmp_path / "report.html").read_bytes() == b"page"
+    change(keys, tmp_path, monkeypatch)
+    macsim.run(keys, out=tmp_path)
+    assert (tmp_path / "report.html").read_bytes() == b"new page"
+    assert (tmp_path / "plots/a.png").exists()
+
+
 def test_outdated_plots_go_and_the_users_files_stay(tmp_path, drawing, caplog):
     theirs = {"notes.txt", "packets.csv", "plots/b.png"}
     (tmp_path / "plots").mkdir()

@@ -1,5 +1,6 @@
 """`macsim run` and `macsim report`."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -37,6 +38,7 @@ def run(
     from macsim.displays import log_lines
     from macsim.study.progress import Status
 
+    gc.freeze()  # the libraries, before any plug-in: or they are searched for garbage at the exit
     is_terminal = sys.stderr.isatty()  # before the bar takes the stream over
     with progress_bar("Starting", estimates=False) as show:
 

@@ -1,13 +1,17 @@
 """Plots and the HTML page, from a study's result tables alone."""
 
+import hashlib
+import json
 import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
 
 from macsim.study.results import StoredResults
 
-__all__ = ["render"]
+__all__ = ["fingerprint", "render"]
 
 
 def render(results: StoredResults) -> Iterator[tuple[str, bytes]]:
@@ -18,6 +22,16 @@ def render(results: StoredResults) -> Iterator[tuple[str, bytes]]:
 
         drawn = files(results)
     yield from drawn.items()
+
+
+def fingerprint(results: StoredResults) -> str:
+    """A digest of all that a report shows. The manifest has the scenario, and the digests of the tables."""
+    digest = hashlib.sha256(json.dumps([results.manifest, version("matplotlib")]).encode())
+    for package in ("report", "study"):  # a checkout changes without a new version
+        for file in sorted(Path(__file__).parents[1].joinpath(package).rglob("*")):
+            if file.suffix in (".py", ".html", ".css"):
+                digest.update(file.read_bytes())
+    return digest.hexdigest()
 
 
 @contextmanager

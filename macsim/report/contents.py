@@ -19,7 +19,7 @@ from macsim.study.results import StoredResults
 
 def files(results: StoredResults) -> dict[str, bytes]:
     study = StudyView(results)
-    with house_style():
+    with house_style(trimmed_font=True):
         main, chapters = plots(study)
         drawn = {
             f"plots/{plot.name}.{suffix}": content

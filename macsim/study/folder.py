@@ -1,10 +1,11 @@
 """A result folder as its one writer sees it. The user's own files in it are never touched."""
 
+import json
 import logging
 import os
 import re
 import shutil
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
@@ -77,6 +78,19 @@ class Folder:
     def remember_seed(self, seed: int) -> None:
         with replacing(self._hidden / "seed") as scratch:
             scratch.write_bytes(b"%d\n" % seed)
+
+    def remember_report(self, fingerprint: str, digests: Mapping[str, str]) -> None:
+        with replacing(self._hidden / "report") as scratch:
+            scratch.write_text(json.dumps({fingerprint: digests}), encoding="utf-8")
+
+    def whole_report(self, fingerprint: str) -> list[str]:
+        """The files of the report with this fingerprint, if all are here as they were drawn. Or else none."""
+        try:
+            digests = json.loads((self._hidden / "report").read_bytes())[fingerprint]
+            is_whole = all(has_digest(self.path / name, [own]) for name, own in digests.items())
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
+            return []
+        return list(digests) if is_whole else []
 
     def prepare(self, name: str, chunks: Iterable[bytes]) -> str:
         """Write a file to the stage, and give its digest."""

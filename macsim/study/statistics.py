@@ -43,12 +43,12 @@ def share_interval(runs: Iterable[tuple[float | None, float]], burst: float) -> 
     (Korn and Graubard). A few events show nothing of how they cluster. So until there are many, they are
     taken to come in bursts of `burst`, or in pairs, as in a collision.
     """
-    from scipy.special import betaincinv  # slow to import
-
     known = [(min(share, 1), packets) for share, packets in runs if share is not None]
     found = estimate(share for share, _ in known)
     if found.mean is None or found.half_width is None:
         return None
+    from scipy.special import betaincinv  # slow to import
+
     share, packets, burst = found.mean, sum(packets for _, packets in known), max(burst, 2)
     bursts = min(share, 1 - share) * packets / burst
     independent = packets / (1 + (burst - 1) * _FEW_BURSTS / (_FEW_BURSTS + bursts))

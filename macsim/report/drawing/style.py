@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
-from matplotlib.font_manager import fontManager
+
+from macsim.report.drawing.fonts import families
 
 INK, FAINT, RULE = "#222222", "#8a8a8a", "#e4e4e4"
 TEXT_SIZE = 9
@@ -22,12 +23,6 @@ _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.3, 1, 1.3), (2.2, 1.2))
 # These labels look the same in any study.
 _OWN_STYLE = {"reservation": 0, "slotted-aloha": 1, "stack": 2, "csma-ca": 3, "dcf": 4}
 
-# STIX matches the Times of most journals, and embeds in half the time that DejaVu takes.
-_FONTS = ["STIXGeneral", "DejaVu Sans"]
-_CJK_FONTS = (
-    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
-    *("Arial Unicode MS", "Hiragino Sans", "Microsoft YaHei", "Malgun Gothic"),
-)
 _SETTINGS = {
     "font.size": TEXT_SIZE,
     "text.color": INK,
@@ -110,12 +105,10 @@ def line_styles(names: Sequence[str]) -> dict[str, LineStyle]:
     return {name: _line_style(_OWN_STYLE[name] if name in _OWN_STYLE else next(free)) for name in names}
 
 
-def house_style() -> AbstractContextManager[None]:
+def house_style(*, trimmed_font: bool = False) -> AbstractContextManager[None]:
     """Our settings on matplotlib's defaults, whatever the user's are. Theirs come back afterwards."""
-    installed = {font.name for font in fontManager.ttflist}
-    fonts = [*_FONTS, *(font for font in _CJK_FONTS if font in installed)]
     settings: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    return matplotlib.rc_context(settings | _SETTINGS | {"font.family": fonts})
+    return matplotlib.rc_context(settings | _SETTINGS | {"font.family": families(trimmed=trimmed_font)})
 
 
 def _line_style(index: int) -> LineStyle:

@@ -3,10 +3,7 @@
 python benchmarks/crowd.py
 """
 
-import resource
-import sys
-
-from measuring import simulate
+from measuring import peak_megabytes, simulate
 
 PACKETS, RATE = 300_000, 0.1
 NETWORK = {
@@ -24,5 +21,4 @@ if __name__ == "__main__":
         runs = (simulate(protocol, terminals=count, **NETWORK) for count in (100_000, 1000))
         many, few = (seconds / metrics["generated"] for metrics, seconds in runs)
         print(f"| `{protocol}` | {many / few:.2f} |", flush=True)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"\nPeak memory: {peak:.0f} MB")
+    print(f"\nPeak memory: {peak_megabytes():.0f} MB")

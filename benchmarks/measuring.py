@@ -1,6 +1,8 @@
 """Timing one run of the engine, without the study around it."""
 
 import gc
+import resource
+import sys
 import time
 from typing import Any
 
@@ -23,3 +25,8 @@ def simulate(
     seconds = time.process_time() - start
     gc.unfreeze()
     return metrics, seconds
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -125,11 +125,11 @@ class Losses:
         return needed is not None and (level := self._level(frame, node)) is not None and level < needed
 
     def _level(self, frame: Frame, node: int) -> float | None:
-        """A frame's dBm at a node, or None if that hangs on a fading which was never drawn."""
+        """A frame's dBm at a node, or None if a fading that was never drawn could make it audible."""
         if signal := getattr(frame, "signals", {}).get(node):
             return _dbm(signal.power)
         radio, own = self._setup.radio, frame.settings.power
-        if radio.fading:
+        if radio.fading and any(self._links.may_hear(frame.sender, own, self._links.mode_of(frame), [node])):
             return None
         return (radio.power if own is None else own) + _dbm(self._links.gain(frame.sender, node))
 

@@ -69,11 +69,13 @@ class Channel:
         frame.heard = ()  # or the two would hold each other until the next garbage collection
 
         if silence or self.has_backoff:
+            announced = ((until := now + silence, frame.sender, frame.to),) if silence else ()
             for site in frame.reach:
-                if silence and self._overhears(frame, site):
-                    site.silence(frame, now, now + silence)
-                if site.backoff:
-                    site.backoff.resume(now)
+                if announced and self._overhears(frame, site):
+                    site.silence(announced, now, until)
+                site.is_over = site.period.end <= now
+                for clock in site.clocks_in_use:
+                    clock.resume(now)
 
         if kind.is_data:
             queue, packet = self.queues[frame.terminal], frame.packet

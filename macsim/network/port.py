@@ -80,7 +80,7 @@ class Port:
         if self.is_mute:
             frame.kind, frame.reach, frame.heard = UNSENT, [], ()
             return frame
-        frame.reach = self.site.reach
+        frame.reach, frame.at = self.site.reach, to.site
         launch(frame)
         frame.heard = to.site.period.frames if to.site in frame.reach else ()
         return frame

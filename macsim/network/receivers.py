@@ -80,8 +80,10 @@ class Receivers:
         if setup.radio.sensitivity is None:
             medium = Medium(setup.topology, links if setup.reception else None)
         else:
-            medium = SensitiveMedium(setup.topology, links, nodes)
+            medium = SensitiveMedium(setup.topology, links, nodes, bool(setup.reception))
         sites, rows = list(map(medium.site, nodes)), self._rows
+        for cell, site in enumerate(sites):
+            site.cells += (cell,)
         decoder = WithinEachMode(links) if links.usual_mode.spreading_factor else Collisions()
         if setup.reception:
             decoder = Decoder(setup.reception, links)

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
 
 from macsim.network.randomness import Purpose, scalar_stream
-
-Position = tuple[float, ...]
-"""x, y and perhaps z."""
+from macsim.network.tiles import Position as Position
+from macsim.network.tiles import Tiles
 
 
 @dataclass(frozen=True)
@@ -20,10 +18,22 @@ class Topology:
     hears: tuple[frozenset[int], ...] | None
     """For each node, the nodes that it hears, itself included. Hearing is mutual. None if all hear all."""
     positions: tuple[Position, ...] | None = None
+    range: float = math.inf
+    """No two nodes that are farther apart hear each other."""
 
     @property
     def terminals(self) -> int:
         return len(self.receiver_of)
+
+    def limited_to(self, metres: float | None) -> "Topology":
+        """The same places, at which only those within a range hear each other."""
+        if metres is None:
+            return self
+        assert self.positions
+        metres *= 1 + 1e-9  # or rounding could part nodes that are exactly one range apart
+        tiles = Tiles(self.positions, metres)
+        heard = ({*tiles.within(node, metres)} for node in range(len(self.positions)))
+        return replace(self, hears=tuple(map(frozenset, heard)), range=metres)
 
     def unreachable(self) -> list[int]:
         """The terminals that do not hear their own receiver."""
@@ -70,19 +80,12 @@ class Placement:
         return from_positions(drawn, self.receivers, self.range, self.receiver_of)
 
 
-def from_links(
-    receiver_of: Sequence[int],
-    receivers: int,
-    links: Iterable[tuple[int, int]],
-    positions: Sequence[Position] | None = None,
-) -> Topology:
+def from_links(receiver_of: Sequence[int], receivers: int, links: Iterable[tuple[int, int]]) -> Topology:
     hears = [{node} for node in range(len(receiver_of) + receivers)]
     for one, other in links:
         hears[one].add(other)
         hears[other].add(one)
-    return Topology(
-        receivers, tuple(receiver_of), tuple(map(frozenset, hears)), tuple(positions) if positions else None
-    )
+    return Topology(receivers, tuple(receiver_of), tuple(map(frozenset, hears)))
 
 
 def from_positions(
@@ -99,15 +102,7 @@ def from_positions(
         stations = list(enumerate(nodes[len(terminals) :]))
         nearest = (min((math.dist(node, place), index) for index, place in stations) for node in nodes)
         receiver_of = [index for _, index in nearest][: len(terminals)]
-    if radio_range is None:
-        return Topology(len(receivers), tuple(receiver_of), None, tuple(nodes))
-    radio_range *= 1 + 1e-9  # or rounding could part nodes that are exactly one range apart
-    links = (
-        (one, other)
-        for one, other in combinations(range(len(nodes)), 2)
-        if math.dist(nodes[one], nodes[other]) <= radio_range
-    )
-    return from_links(receiver_of, len(receivers), links, nodes)
+    return Topology(len(receivers), tuple(receiver_of), None, tuple(nodes)).limited_to(radio_range)
 
 
 def hidden_pair(terminals: int = 2) -> Topology:

@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
+from macsim.network.records.pairs import Pairs
 from macsim.network.setup import Group, Setup
 from macsim.network.traffic import Saturated
 from macsim.scenario.keys.top_level import ScenarioKeys
-from macsim.scenario.keys.topology import Positions
+from macsim.scenario.keys.topology import MAX_PAIRS, Positions, has_too_many_pairs
 from macsim.scenario.plugins.spec import PluginSpec
 from macsim.scenario.reading.problems import Problem
-
-_MOST_NEIGHBOURS = 3000  # each packet costs time for each listener, and each pair of terminals memory
 
 
 def check_case(keys: ScenarioKeys, setup: Setup, of_groups: Sequence[PluginSpec]) -> None:
@@ -24,9 +23,8 @@ def check_case(keys: ScenarioKeys, setup: Setup, of_groups: Sequence[PluginSpec]
     if setup.timing.round_trip and (relays or "neighbours" in setup.directions):
         what = "no protocol can forward packets" if relays else "no traffic can go to `neighbours`"
         raise Problem(f"keeps terminals from hearing each other, so {what}", "channel", "round_trip")
-    if "neighbours" in setup.directions and not 2 <= setup.terminals <= _MOST_NEIGHBOURS:
-        cause = f"traffic to `neighbours` takes 2 to {_MOST_NEIGHBOURS:,} terminals, not {setup.terminals:,}"
-        raise Problem(cause, "groups" if keys.groups else "terminals")
+    if "neighbours" in setup.directions:
+        _check_neighbours(setup, "groups" if keys.groups else "terminals")
     down = [pair for pair in zip(setup.groups, of_groups, strict=True) if pair[0].direction == "down"]
     if len({(spec.fingerprint, group.queue_limit) for group, spec in down}) > 1:
         cause = "all traffic `down` waits in one queue, so its groups need one protocol and one `queue_limit`"
@@ -37,6 +35,15 @@ def check_case(keys: ScenarioKeys, setup: Setup, of_groups: Sequence[PluginSpec]
 
 def needs_receiver(group: Group) -> bool:
     return group.direction != "neighbours" and group.traffic.starts_terminals
+
+
+def _check_neighbours(setup: Setup, key: str) -> None:
+    if setup.terminals < 2:
+        raise Problem("traffic to `neighbours` takes at least 2 terminals", key)
+    pairs = Pairs(setup)
+    if setup.terminals**2 > MAX_PAIRS and has_too_many_pairs(pairs.senders, pairs.in_reach):
+        cause = f"traffic to `neighbours` may have at most {MAX_PAIRS:,} pairs of a sender and a listener"
+        raise Problem(f"{cause}; use fewer terminals, or limit their reach", key)
 
 
 def _check_lorawan(setup: Setup, of_groups: Sequence[PluginSpec]) -> None:

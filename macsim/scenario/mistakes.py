@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from macsim.network.air.links import milliwatts
+from macsim.network.phy.base import milliwatts
 from macsim.network.phy.lora import EU868_PAYLOADS, LORAWAN_HEADERS, SPREADING_FACTORS, Lora
 from macsim.network.records.pairs import Pairs
 from macsim.network.records.result import is_delay
@@ -180,9 +180,9 @@ def _out_of_reach(keys: ScenarioKeys, setup: Setup) -> Notices:
 
 
 def _alone(setup: Setup) -> Notices:
-    pairs, groups = Pairs(setup), zip(setup.groups, setup.numbers, strict=True)
-    senders = [one for group, numbers in groups if group.direction == "neighbours" for one in numbers]
-    if count := sum(not pairs.in_reach(sender) for sender in senders):
+    pairs = Pairs(setup)
+    senders = pairs.senders
+    if count := sum(map(pairs.is_alone, senders)):
         who = (
             f"{count:,} of {len(senders):,} terminals {'has' if count == 1 else 'have'} no neighbour in reach"
         )
@@ -213,7 +213,7 @@ def _levels(setup: Setup, group: int, at_own: bool = False) -> NDArray[np.float6
             squares = (
                 ((places - one) ** 2).sum(axis=0) for one in ([own] if at_own else receivers[..., None])
             )
-            loss = model.over(np.sqrt(reduce(np.minimum, squares)))
+            loss = np.array([*map(model.over, np.sqrt(reduce(np.minimum, squares)).tolist())])
     return setup.radio.power - loss
 
 

@@ -62,6 +62,13 @@ def test_a_frame_below_the_sensitivity_lacks_so_many_db():
     ]
 
 
+def test_a_frame_that_no_fading_could_carry_so_far_is_too_weak_on_a_large_map_too():
+    keys = placed(10_000, sensitivity=-76.5)
+    keys["channel"] |= {"fading": "rayleigh"}
+    keys["topology"]["receivers"] = [[0, y] for y in range(9)]
+    assert outcomes(Once, [(0, 0)], **keys)[0].startswith("LOST: too weak by 43.5 dB")
+
+
 def test_capture_tells_the_noise_from_a_stronger_frame():
     keys = placed(1, 10, 100, noise=-85) | {"reception": {"model": "capture", "threshold": 10}}
     strong, drowned, weak = outcomes(Once, [(0, 0), (0, 1), (0, 2)], **keys)

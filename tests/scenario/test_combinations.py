@@ -28,7 +28,8 @@ def plug_ins(tmp_path):
         ("channel: {round_trip: 20, feedback: on-air}", "rules out"),
         ("channel: {round_trip: 20, propagation: 0.1}", "which includes it"),
         (APART + OWN, "terminal 1 cannot reach its receiver R0. A protocol that relays needs"),
-        (NEIGHBOURS + OWN + "terminals: 1", "takes 2 to 3,000 terminals"),
+        (NEIGHBOURS + OWN + "terminals: 1", "takes at least 2 terminals"),
+        (NEIGHBOURS + OWN + "terminals: 3200", "at most 10,000,000 pairs"),
         (f"traffic: {DOWN}\nterminals: 5\nqueue_limit: 4\n{OWN}", "holds 5 saturated packets"),
         (
             f"terminals:\ntraffic: {DOWN}\n{OWN}"

@@ -33,11 +33,17 @@ class BackoffClock:
         self._order = count()
         self._alarm_at = math.inf
         self._counting_from = _FROZEN
+        self.is_in_use = True
+        """Whether its site tells it of each frame, which it need not while nobody waits."""
         self.resume(env.now)
 
     def wait(self, node: int, slots: int, now: int, timed_out: int) -> Event:
         """Fire after `slots` idle slots. DIFS runs from the node's last timeout at the earliest."""
         site, waiter = self._site, Pending(self._env)
+        if not self.is_in_use:
+            self.set_in_use(True)
+            if site.is_over:
+                self.resume(now)
         start = self._counting_from
         if start == _FROZEN:
             heappush(self._marks, (self._counted + slots, next(self._order), waiter))
@@ -69,6 +75,8 @@ class BackoffClock:
                 left = -((max(start, now) - end) // self._slot) - (self._extra if now >= start else 0)
                 heappush(self._marks, (self._counted + max(0, left), next(self._order), waiter))
             self._out_of_step.clear()
+        elif not self._marks and self._site.node is not None:  # a lone node seldom needs it again soon
+            self.set_in_use(False)
 
     def resume(self, now: int) -> None:
         """A frame has ended, and any silence that it announced is noted."""
@@ -80,6 +88,10 @@ class BackoffClock:
             due = self._counting_from + (self._marks[0][0] - self._counted) * self._slot
             if due < self._alarm_at:
                 self._set_alarm(max(due, now), now)
+
+    def set_in_use(self, is_in_use: bool) -> None:
+        self.is_in_use, site = is_in_use, self._site
+        site.clocks_in_use = tuple([clock for clock in site.backoff_clocks.values() if clock.is_in_use])
 
     def _first_count(self, reserved_until: int) -> int:
         period = self._site.period
@@ -116,22 +128,10 @@ class BackoffClock:
                 self._set_alarm(soonest, now)
 
 
-class BackoffClocks(list[BackoffClock]):
-    """Those of a site whose terminals wait for different times."""
-
-    def freeze(self, now: int) -> None:
-        for clock in self:
-            clock.freeze(now)
-
-    def resume(self, now: int) -> None:
-        for clock in self:
-            clock.resume(now)
-
-
 def add_clock(env: Clock, site: Site, timing: Timing, aifsn: int | None) -> BackoffClock:
     if aifsn is not None and (aifsn % 1 or aifsn < 1):
         raise ValueError(f"`aifsn` is a whole number from 1, not {aifsn!r}")
     timing.require("ack", "backoff_slot", "difs" if aifsn is None else "sifs")
     clock = site.backoff_clocks[aifsn] = BackoffClock(env, site, timing, aifsn and int(aifsn))
-    site.backoff = BackoffClocks(site.backoff_clocks.values()) if site.backoff else clock
+    clock.set_in_use(True)
     return clock

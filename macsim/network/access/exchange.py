@@ -83,3 +83,4 @@ class Exchange(Pending):
         is_heard = channel.end(self._reply, self._hold)
         channel.deliver(self._frame, packet, packet.remaining, is_heard)  # whether or not its sender hears so
         self.give(is_heard)
+        del self._frame, self._reply  # its terminal keeps it, and they may hold a power for each neighbour

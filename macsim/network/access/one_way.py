@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from simpy import Event
 
 from macsim.network.air.kinds import DATA, GRANTED, Kind
-from macsim.network.air.site import Frame
+from macsim.network.air.site import Frame, cells_reached
 from macsim.network.clock import Pending
 from macsim.network.packet import Packet
 from macsim.network.port import Port
@@ -59,11 +59,9 @@ class Broadcast(OneWay):
     def _find_receiver(self) -> None:
         """Address the frame to the first receiver that decodes it, or else to the first that hears it."""
         frame, channel = self._frame, self._channel
-        nodes = frame.to, *(node for node in channel.receivers if node != frame.to)
-        sites = ((node, channel.medium.site(node)) for node in nodes)
-        hearing = [
-            (node, site.last_period_before(frame.end).frames) for node, site in sites if site in frame.reach
-        ]
+        nodes = [channel.receivers[cell] for cell in cells_reached(frame)]
+        nodes.sort(key=lambda node: node != frame.to)  # its own comes first
+        hearing = [(node, channel.medium.heard_at(node, frame.start, frame.end)) for node in nodes]
         if hearing:
             frame.to, frame.heard = next((one for one in hearing if self._is_decoded_by(*one)), hearing[0])
             frame.cell = channel.receivers.index(frame.to)

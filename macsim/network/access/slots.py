@@ -189,9 +189,8 @@ class Slot(Pending):
         period = port.site.last_period_before(self.env.now)
         # A frame that is plainly for another receiver shows that none of this cell has sent.
         foreign = len(period.frames) == 1 and period.frames[0].cell != port.cell
-        return (
-            IDLE if period.end <= self.start or (foreign and period.quiet_since <= self.start) else COLLISION
-        )
+        is_clear = period.end <= self.start or (foreign and port.site.quiet_since(period) <= self.start)
+        return IDLE if is_clear else COLLISION
 
     def _announce(self, feedback: Feedback) -> None:
         channel = self._receiver.port.channel

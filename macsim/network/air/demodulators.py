@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from macsim.network.air.decoder import Collisions
 from macsim.network.air.medium import Medium
-from macsim.network.air.site import Frame
+from macsim.network.air.site import Frame, cells_reached
 
 
 class Demodulators:
@@ -16,11 +16,11 @@ class Demodulators:
         self._held_until: dict[int, list[int]] = defaultdict(list)
 
     def watch(self, medium: Medium) -> None:
-        launch, sites = medium.launch, {node: medium.site(node) for node in self._receivers}
+        launch = medium.launch
 
         def launch_and_assign(frame: Frame) -> None:
             launch(frame)
-            reached = (node for node, site in sites.items() if site in frame.reach)
+            reached = (self._receivers[cell] for cell in cells_reached(frame))
             is_uplink = frame.sender not in self._receivers
             frame.missed_by = [node for node in reached if not self._takes(node, frame)] if is_uplink else []
 

@@ -13,6 +13,9 @@ from macsim.network.phy.reception import Signal
 EVERYONE = -1
 """In place of a node."""
 
+Silences = tuple[tuple[int, int, int], ...]
+"""Each has its end, and the two nodes whose exchange it guards."""
+
 
 class Settings(NamedTuple):
     """How a radio sends."""
@@ -41,6 +44,8 @@ class Frame:
     packet: Packet | None
     reach: list["Site"]
     """The sites that hear it."""
+    at: "Site"
+    """That of its addressee."""
     heard: Sequence["Frame"]
     """Its busy period at its addressee, which is empty if it does not reach that far."""
     received: bool
@@ -49,6 +54,8 @@ class Frame:
     """The receivers that had no demodulator free for it, if they have a limit."""
     account: Any
     """What `macsim inspect` knows of it, in a run that it watches."""
+    tiles: Sequence[int]
+    """Those that it may reach, if there is a sensitivity."""
     # Only once its power has been asked for:
     mode: Mode
     signals: dict[int, Signal]
@@ -57,14 +64,19 @@ class Frame:
     """What the rule of reception has said of it."""
 
 
+@dataclass(eq=False, slots=True)
 class BusyPeriod:
-    """A chain of overlapping frames at one site."""
+    """A chain of overlapping frames at a site."""
 
-    def __init__(self) -> None:
-        self.frames: list[Frame] = []
-        self.start = self.end = self.quiet_since = LONG_AGO
-        self.detected = False
-        """Whether listeners had locked on to a frame before another overlapped it."""
+    frames: list[Frame] | tuple[Frame, ...]
+    """A tuple never changes, so that all the bystanders who hear a frame alone can share one period."""
+    start: int
+    end: int
+    detected: bool = False
+    """Whether listeners had locked on to a frame before another overlapped it."""
+
+
+_NONE_YET = BusyPeriod((), LONG_AGO, LONG_AGO)
 
 
 class Backoff(Protocol):
@@ -79,25 +91,42 @@ class Site:
 
     A single cell is one site, however many terminals it has. A site hears itself, which makes
     radios half-duplex.
+
+    On a large map, fetching objects from memory takes most of a frame's time. So a frame touches nothing of
+    a bystander's but its site: periods and silences are shared, and a clock that nobody waits on is let be.
     """
+
+    __slots__ = (
+        *("_most_frames", "_silences", "backoff_clocks", "cells", "clocks_in_use", "earlier_end"),
+        *("is_over", "node", "period", "previous", "reach", "reserved_until"),
+    )
 
     def __init__(self, node: int | None = None) -> None:
         self.node = node
         """Its node, if it has only one."""
+        self.cells: tuple[int, ...] = ()
+        """Those whose receivers are among its nodes."""
         self.reach: list[Site] = [self]
-        self.period, self.previous = BusyPeriod(), BusyPeriod()
-        self.backoff: Backoff | None = None
+        self.period = self.previous = _NONE_YET
+        self.earlier_end = LONG_AGO
+        """That of the period before those two."""
+        self.is_over = False
+        """Whether the channel has dealt with the end of its `period`, so that backoff may count."""
         self.backoff_clocks: dict[int | None, Any] = {}
-        """The parts of that, by their AIFSN."""
+        """By their AIFSN."""
+        self.clocks_in_use: tuple[Backoff, ...] = ()
         self.reserved_until = LONG_AGO
         """The latest end of a silence announced here: 802.11's NAV."""
-        self._silences: list[tuple[int, int, int]] = []  # each with the two nodes whose exchange it guards
+        self._silences: Silences = ()
         self._most_frames = 64
 
     def overlap(self, frame: Frame) -> None:
         """A frame begins while the site is busy."""
         period = self.period
         frames = period.frames
+        if isinstance(frames, tuple):
+            frames = [*frames]
+            period = self.period = BusyPeriod(frames, period.start, period.end)
         if len(frames) == 1:
             period.detected = frame.start > period.start and frames[0].sender != self.node
         elif len(frames) > self._most_frames:  # overload can make a period endless, so forget its past
@@ -111,22 +140,26 @@ class Site:
     def last_period_before(self, tick: int) -> BusyPeriod:
         return self.period if self.period.start < tick else self.previous
 
-    def silence(self, frame: Frame, now: int, until: int) -> None:
-        """Keep the medium for the exchange that a frame belongs to."""
-        if self.reserved_until <= now:
-            self._silences = [(until, frame.sender, frame.to)]
-        else:
-            self._silences = [held for held in self._silences if held[0] > now]
-            self._silences.append((until, frame.sender, frame.to))
+    def quiet_since(self, period: BusyPeriod) -> int:
+        """The end of the period before one of its last two."""
+        return self.previous.end if period is self.period else self.earlier_end
+
+    def silence(self, new: Silences, now: int, until: int) -> None:
+        """Keep the medium until a tick, for the exchange in `new`."""
+        if self.reserved_until > now:
+            new = (*(held for held in self._silences if held[0] > now), *new)
+        self._silences = new
         if until > self.reserved_until:
             self.reserved_until = until
 
     def interrupt(self, frame: Frame, now: int, until: int) -> None:
         """A silence that comes with no frame's end, so that backoff may be counting."""
-        self.silence(frame, now, until)
-        if self.backoff:
-            self.backoff.freeze(now)
-            self.backoff.resume(now)
+        self.silence(((until, frame.sender, frame.to),), now, until)
+        for clock in self.clocks_in_use:
+            clock.freeze(now)
+        self.is_over = self.period.end <= now
+        for clock in self.clocks_in_use:
+            clock.resume(now)
 
     def is_silenced(self, frame: Frame, until: int) -> bool:
         """Whether this very frame has silenced it until a tick."""
@@ -146,17 +179,27 @@ def name_of(node: int, terminals: int) -> int | str:
     return node if node < terminals else f"R{node - terminals}"
 
 
+def cells_reached(frame: Frame) -> list[int]:
+    """Those whose receivers hear a frame, in order."""
+    return sorted([cell for site in frame.reach if site.cells for cell in site.cells])
+
+
 def occupy(frame: Frame, sites: Iterable[Site] = ()) -> None:
     """Add a frame to what these sites hear, or else those in its reach."""
-    start = frame.start
+    start, shared = frame.start, None
     for site in sites or frame.reach:
         last = site.period
         if last.end > start:
             site.overlap(frame)
             continue
-        if site.backoff:
-            site.backoff.freeze(start)
-        new = site.period = site.previous  # two periods are all the history needed, so they take turns
-        site.previous = last
-        new.frames, new.start, new.end = [frame], start, frame.end
-        new.quiet_since, new.detected = last.end, False
+        for clock in site.clocks_in_use:
+            clock.freeze(start)
+        old, site.previous, site.is_over = site.previous, last, False
+        site.earlier_end = old.end
+        if site is not frame.at:
+            site.period = shared = shared or BusyPeriod((frame,), start, frame.end)
+        elif type(old.frames) is tuple:  # at its addressee, the frame's `heard` must grow with the period
+            site.period = BusyPeriod([frame], start, frame.end)
+        else:  # to use the oldest again is quicker
+            site.period, old.frames, old.start = old, [frame], start
+            old.end, old.detected = frame.end, False

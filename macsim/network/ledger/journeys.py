@@ -162,6 +162,7 @@ class ToNeighbours(Journey):
     def finish(self, now: int) -> None:
         if self.is_settled:
             self.origin.source.records.pairs.add(self.origin.terminal, self.packet.arrival, self._decoded_by)
+            self._decoded_by.clear()  # or it would stay until the next garbage collection
         super().finish(now)
 
 

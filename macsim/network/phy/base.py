@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 from macsim.network.sizes import Size
 from macsim.network.timing import Timing
@@ -11,6 +10,10 @@ from macsim.network.timing import Timing
 TICKS_PER_SECOND = 1_000_000_000
 
 _OPTIONAL = ("ack", "rts", "cts", "sifs", "difs", "backoff_slot")
+
+
+def milliwatts(dbm: float | None) -> float:
+    return 0 if dbm is None else math.pow(10, dbm / 10)
 
 
 @dataclass(frozen=True)
@@ -25,11 +28,6 @@ class Mode:
     """What `Signal` and `Terminal` show under that name."""
     at_terminals: float | None = None
     """Its sensitivity there, if terminals hear less well than receivers."""
-
-    @cached_property
-    def least_power(self) -> float:
-        """Its sensitivity in mW, or 0."""
-        return 0 if self.sensitivity is None else math.pow(10, self.sensitivity / 10)
 
 
 class Phy:
@@ -88,10 +86,10 @@ class Phy:
     def size(self, mode: Mode, octets: float) -> Size:
         return Size(self.timing(mode, octets).packet, round(8 * octets))
 
-    def fastest_that_reaches(self, milliwatts: float) -> Mode:
-        """The mode for frames that arrive with this power. If none reaches, the slowest."""
+    def fastest_that_reaches(self, power: float) -> Mode:
+        """The mode for frames that arrive with so many mW. If none reaches, the slowest."""
         for mode in self.modes:
-            if milliwatts >= mode.least_power * 10 ** (self.margin / 10):
+            if power >= milliwatts(mode.sensitivity) * 10 ** (self.margin / 10):
                 return mode
         return self.modes[-1]
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from macsim.network.air.kinds import WASTED
-from macsim.network.air.site import Frame, Site
+from macsim.network.air.site import Frame, Site, cells_reached
 from macsim.network.setup import Setup
 
 TIME_SHARES = (
@@ -52,10 +52,11 @@ class Airtime:
 
     def book_carrier(self, frame: Frame, now: int) -> None:
         """Book the time for which a frame kept receivers busy, those of other cells too."""
-        for receiver, site in enumerate(self._sites):
+        for receiver in cells_reached(frame):
             end, since = now if receiver == frame.cell else frame.end, self._busy_until[receiver]
-            if end > since and site in frame.reach:
-                self._busy += end - max(since, min(frame.start, site.last_period_before(now).start))
+            if end > since:
+                period = self._sites[receiver].last_period_before(now)
+                self._busy += end - max(since, min(frame.start, period.start))
                 self._busy_until[receiver] = end
 
     def shares(self) -> dict[str, float]:

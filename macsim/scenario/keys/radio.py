@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationInfo, WithJsonSchema, WrapValidator
 
-from macsim.network.air.links import Draw, milliwatts
+from macsim.network.air.links import Draw
+from macsim.network.phy.base import milliwatts
 from macsim.network.phy.reception import Capture, Multipacket, Reception
 from macsim.scenario.keys.section import Section, as_written, names_a_plug_in, pick_section
 from macsim.scenario.keys.values import Count, Decibels, Joules, Level, Milliwatts, OrText, spelt

@@ -1,12 +1,15 @@
 """The key `topology`: a preset, explicit links, or positions and a range."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import chain, islice
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, WithJsonSchema, WrapValidator
 
+from macsim.network.tiles import Tiles
 from macsim.network.topology import (
     Placement,
     Position,
@@ -23,7 +26,8 @@ from macsim.scenario.keys.values import Metres, Number
 from macsim.scenario.reading.problems import Problem, under
 from macsim.scenario.reading.spelling import choose, quoted
 
-MAX_TERMINALS = 1000  # a hearing graph grows with the square of this
+_MAX_IN_PRESET = 1000  # terminals, whose hearing graph grows with the square of this
+MAX_PAIRS = 10_000_000  # of a sender and a listener, each of which takes memory
 MAX_RECEIVERS = 100
 _ORIGIN = ((0, 0),)
 
@@ -119,17 +123,26 @@ class Positions(_Cells):
         return Placement(radius, self.range, self._nodes(read_file)[1], self.receiver_of) if radius else None
 
     def build(self, terminals: int, seed: int, read_file: PositionsReader) -> Topology:
+        placed = self._place(terminals, seed, read_file)
+        if self.range and (nodes := placed.positions):
+            in_range = partial(Tiles(nodes, self.range).within, metres=self.range)
+            if has_too_many_pairs(range(len(nodes)), in_range):
+                cause = f"gives more than the limit of {MAX_PAIRS:,} pairs of a sender and a listener"
+                raise Problem(f"{cause}; use fewer terminals, or spread them out", "range")
+        return placed.limited_to(self.range)
+
+    def _place(self, terminals: int, seed: int, read_file: PositionsReader) -> Topology:
         positions, receivers = self._nodes(read_file)
         self._check_receiver_of(terminals, len(receivers))
         if placement := self.placement(read_file):
             if self.range and any(place[2:] not in ((), (0,)) for place in receivers):
                 raise Problem("cannot have a z while terminals are drawn within a `range`", "receivers")
-            return placement.draw(terminals, seed, 0)
+            return replace(placement, range=None).draw(terminals, seed, 0)
         for key in ("redraw", "radius"):
             if getattr(self, key):
                 raise Problem("cannot go with `positions`, which leave nothing to draw", key)
         _one_each(positions, terminals, "positions")
-        return from_positions(positions, receivers, self.range, self.receiver_of)
+        return from_positions(positions, receivers, None, self.receiver_of)
 
     def _nodes(self, read_file: PositionsReader) -> tuple[Sequence[Position], tuple[Position, ...]]:
         """The terminals that are placed by hand, and the receivers, in metres."""
@@ -157,6 +170,13 @@ class Positions(_Cells):
         return nodes[len(receivers) :], nodes[: len(receivers)]
 
 
+def has_too_many_pairs(senders: Sequence[int], listeners: Callable[[int], Iterable[int]]) -> bool:
+    """Judged by a hundred senders or so, since to count all pairs takes as long as to list them."""
+    step = len(senders) // 100 + 1
+    pairs = chain.from_iterable(map(listeners, senders[::step]))
+    return next(islice(pairs, MAX_PAIRS // step, None), None) is not None
+
+
 def _turned(points: Sequence[Position]) -> tuple[Position, ...]:
     return tuple((second, first, *rest) for first, second, *rest in points)
 
@@ -175,11 +195,11 @@ Layout = Annotated[Literal["hidden-pair", "exposed-pair"] | Links | Positions, W
 
 @lru_cache(maxsize=4)  # so that the points of a sweep share one graph
 def build_topology(layout: Layout, terminals: int, seed: int, read_file: PositionsReader) -> Topology:
-    if terminals > MAX_TERMINALS and not (isinstance(layout, Positions) and layout.range is None):
-        raise Problem(f"{terminals:,} terminals are over the limit of {MAX_TERMINALS:,} for links or a range")
     if isinstance(layout, str):
         if terminals < 2:
             raise Problem(f"{layout} needs at least 2 terminals")
+        if terminals > _MAX_IN_PRESET:
+            raise Problem(f"{terminals:,} terminals are over the limit of {_MAX_IN_PRESET:,} for {layout}")
         return _PRESETS[layout](terminals)
     return (
         layout.build(terminals, seed, read_file) if isinstance(layout, Positions) else layout.build(terminals)

@@ -42,7 +42,7 @@ def test_an_endless_busy_period_keeps_all_that_overlaps_a_frame_and_little_else(
     site = Site()
     frames = [Frame() for _ in range(5000)]
     for start, frame in enumerate(frames):
-        frame.sender, frame.start, frame.end = 0, start, start + 10
+        frame.sender, frame.at, frame.start, frame.end = 0, site, start, start + 10
         occupy(frame, [site])
         frame.heard = site.period.frames
     assert set(frames[-20:]) <= set(frames[-11].heard)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -37,6 +39,23 @@ def test_drawn_terminals_reach_a_receiver_and_stay_put_when_more_are_added(termi
     few, more = (drawn(count, seed, range=2, receivers=receivers) for count in (terminals, terminals + 3))
     assert more.unreachable() == []
     assert few.positions[:terminals] == more.positions[:terminals]
+
+
+def test_those_within_range_hear_each_other_however_many_terminals_there_are():
+    topology = drawn(1200, 1, range=1, receivers=[[1.5 * x, 1.5 * y] for x in range(6) for y in range(6)])
+    places = topology.positions
+    for own, heard in zip(places[::40], topology.hears[::40], strict=True):
+        assert heard == {node for node, place in enumerate(places) if math.dist(own, place) <= 1}
+
+
+def test_too_many_pairs_within_range_are_refused(refusal):
+    message = refusal("terminals: 3200\ntopology: {range: 7, radius: 3}")
+    assert "topology.range: gives more than the limit of 10,000,000 pairs" in message
+
+
+def test_traffic_to_neighbours_is_limited_by_its_pairs_and_not_by_its_terminals(read):
+    text = "terminals: 3200\ntopology: {radius: 100, range: 1}\nphy: 802.11a\nprotocols: [dcf]\n"
+    assert read(text + "traffic: {model: saturated, direction: neighbours}").cases[0].setup.terminals == 3200
 
 
 def test_the_seed_moves_drawn_terminals():

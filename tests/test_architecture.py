@@ -2,7 +2,7 @@ import ast
 import inspect
 import re
 from collections import Counter
-from functools import cached_property
+from functools import cache, cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -38,9 +38,14 @@ HOMES = {
 }
 
 
+@cache
+def nodes_of(file):
+    return [*ast.walk(ast.parse(file.read_text(encoding="utf-8")))]
+
+
 def imports(file):
     """The dotted name of everything that a file imports, anywhere in it."""
-    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+    for node in nodes_of(file):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -112,7 +117,7 @@ def test_no_module_reaches_into_anothers_underscored_attributes():
     of_simpy = {"_ok", "_value", "_defused", "_now", "_eid", "_resume", "_generator", "_active_proc"}
     of_python = {"_make", "_fields", "_replace", "_asdict", "_current_frames", "_exit", "_getframe"}
     for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "network/clock.py"}:
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        for node in nodes_of(file):
             if isinstance(node, ast.Attribute) and node.attr.startswith("_") and not node.attr.endswith("__"):
                 own = ast.unparse(node.value) in ("self", "cls", "super()") and node.attr not in of_simpy
                 assert own or node.attr in of_python, f"{file}:{node.lineno}"

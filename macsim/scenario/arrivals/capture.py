@@ -1,13 +1,15 @@
 """A packet capture as a table with a row for each packet, or the command that makes it readable."""
 
 from collections import Counter
-from collections.abc import Iterator
-from itertools import chain
+from functools import cache
 from pathlib import Path
 
-from macsim.scenario.arrivals.frames import ETHERNET, RADIOTAP, RETRIES, WIFI, Frame, read_frame, retries
+import numpy as np
+
+from macsim.scenario.arrivals.cells import Cells
+from macsim.scenario.arrivals.frames import ETHERNET, RADIOTAP, WIFI, read_frames
 from macsim.scenario.arrivals.records import Remark, read_records
-from macsim.scenario.arrivals.table import Row, RowError, Table
+from macsim.scenario.arrivals.table import BLOCK, Block, Row, RowError, Table
 
 _ENCAPSULATIONS = {ETHERNET: 1, WIFI: 20, RADIOTAP: 23}  # tshark's own numbers for the links that we read
 _EXPORTS = {  # for other link types: 802.15.4, Linux cooked, and 802.11 behind other radio headers
@@ -18,35 +20,36 @@ _EXPORTS = {  # for other link types: 802.15.4, Linux cooked, and 802.11 behind 
 
 
 def read_capture(content: bytes, file: Path, remark: Remark) -> Table:
-    frames, skipped, links, foreign = list[Frame](), dict[int, str](), Counter[int](), None
-    for number, record in enumerate(read_records(content, remark), 1):
-        links[record.link] += 1
-        if record.link not in _ENCAPSULATIONS:
-            foreign = foreign or (number, record.link)
-        elif isinstance(frame := read_frame(number, record), str):
-            skipped[number] = frame
-        else:
-            frames.append(frame)
-    if foreign:
-        cause = f"link type {foreign[1]} is not Ethernet, 802.11 or radiotap"
-        raise RowError(foreign[0], f"{cause}; {_way_out(file, links)}")
-    skipped |= dict.fromkeys(retries(frames), RETRIES)
-    causes = ", ".join(f"{cause} ({count:,})" for cause, count in sorted(Counter(skipped.values()).items()))
-    rows = _rows(frames, skipped)
-    if not (first := next(rows, None)):
-        raise RowError(1, f"the capture has only {causes}" if skipped else "the capture has no frames")
-    if skipped:
+    records = read_records(content, remark)
+    if len(foreign := np.flatnonzero(~np.isin(records.link, [*_ENCAPSULATIONS]))):
+        cause = f"link type {records.link[foreign[0]]} is not Ethernet, 802.11 or radiotap"
+        raise RowError(foreign[0] + 1, f"{cause}; {_way_out(file, Counter(records.link.tolist()))}")
+    frames, times = read_frames(content, records), records.nanoseconds
+    causes = ", ".join(f"{cause} ({some.sum():,})" for cause, some in frames.skipped.items() if some.any())
+    is_skipped = np.any([*frames.skipped.values()], axis=0)
+    if not len(taken := np.flatnonzero(~is_skipped)):
+        raise RowError(1, f"the capture has only {causes}" if causes else "the capture has no frames")
+    if causes:
         remark(f"The skipped frames are {causes}.")
-    header = Row(0, ["Time (ns)", "Source", "Length"])
-    return Table(header, first, chain([first], rows), skipped=sorted(skipped))
+    name_of = cache(lambda address: address.to_bytes(6).hex(":"))
 
+    def block(start: int) -> Block:
+        some = taken[start : start + BLOCK]
+        columns = [
+            [str(times[place]) for place in some.tolist()],
+            [*map(name_of, frames.sender[some].tolist())],
+            [*map(str, frames.payload[some].clip(1).tolist())],  # a frame without data is still sent
+        ]
+        return Block(
+            some + 1,
+            np.full(len(some), 3),
+            lambda at: Cells.of(columns[at]),
+            lambda at: [one[at] for one in columns],
+        )
 
-def _rows(frames: list[Frame], skipped: dict[int, str]) -> Iterator[Row]:
-    frames.reverse()
-    while frames:  # each is freed as its row is made
-        if (frame := frames.pop()).number not in skipped:
-            size = max(frame.payload, 1)  # a frame without data is still sent
-            yield Row(frame.number, [str(frame.nanoseconds), frame.sender, str(size)])
+    header, first = Row(0, ["Time (ns)", "Source", "Length"]), Row(int(taken[0]) + 1, block(0).cells(0))
+    blocks = map(block, range(0, len(taken), BLOCK))
+    return Table(header, first, blocks, skipped=(np.flatnonzero(is_skipped) + 1).tolist())
 
 
 def _way_out(file: Path, links: Counter[int]) -> str:

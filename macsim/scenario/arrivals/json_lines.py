@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from macsim.scenario.arrivals.table import SAMPLE, Row, RowError, Table
+from macsim.scenario.arrivals.table import SAMPLE, Row, RowError, Table, in_blocks
 
 _decode = json.JSONDecoder(
     parse_float=str, parse_int=str, parse_constant=str
@@ -18,7 +18,7 @@ def read_json_lines(lines: Sequence[str]) -> Table:
     def rows() -> Iterator[Row]:
         return (Row(line, [fields.get(key, "") for key in headings]) for line, fields in _objects(lines))
 
-    return Table(Row(1, headings), next(rows()), rows())
+    return Table(Row(1, headings), next(rows()), in_blocks(rows()))
 
 
 def _objects(lines: Sequence[str]) -> Iterator[tuple[int, dict[str, str]]]:

@@ -5,11 +5,14 @@ for the first, and fail at a comment that is not UTF-8.
 """
 
 import struct
+from array import array
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+import numpy as np
 from dpkt import pcap, pcapng
 
+from macsim.scenario.arrivals.cells import Array
 from macsim.scenario.arrivals.table import RowError
 from macsim.scenario.arrivals.times import BILLION
 
@@ -21,31 +24,39 @@ _FLAGS = 2  # the option of a packet block
 Remark = Callable[[str], None]
 
 
-class Record(NamedTuple):
-    link: int
-    nanoseconds: int
-    length: int
-    """On the wire, which is more than its `content` if the capture kept only the start."""
-    content: bytes
-    has_checksum: bool
+_Record = tuple[int, tuple[int, int, int, int, bool, bool]]  # its time, and the other fields of `Records`
+
+
+class Records(NamedTuple):
+    """Each field has an entry for every frame."""
+
+    nanoseconds: list[int]
+    link: Array
+    length: Array
+    """On the wire, which is more than was `kept` if the capture has only the start."""
+    start: Array
+    """In the file."""
+    kept: Array
+    has_checksum: Array
     """Whether the file says that `length` includes it."""
-    is_damaged: bool = False
+    is_damaged: Array
 
 
 def is_capture(content: bytes) -> bool:
     return content[:4] == _PCAPNG or int.from_bytes(content[:4]) in pcap.MAGIC_TO_PKT_HDR
 
 
-def read_records(content: bytes, remark: Remark) -> Iterator[Record]:
-    count = 0
+def read_records(content: bytes, remark: Remark) -> Records:
+    times, fields = list[int](), array("q")
     try:
-        for record in (_pcapng if content[:4] == _PCAPNG else _pcap)(content, remark):
-            count += 1
-            yield record
+        for time, others in (_pcapng if content[:4] == _PCAPNG else _pcap)(content, remark):
+            times.append(time)
+            fields.extend(others)
     except EOFError:
-        remark(f"The capture is cut short after frame {count:,}, and was read up to there.")
+        remark(f"The capture is cut short after frame {len(times):,}, and was read up to there.")
     except (struct.error, LookupError):
-        raise RowError(count + 1, "the capture is damaged at this frame") from None
+        raise RowError(len(times) + 1, "the capture is damaged at this frame") from None
+    return Records(times, *np.array(fields).reshape(-1, len(Records._fields) - 1).T)
 
 
 def _part(content: bytes, start: int, length: int) -> bytes:
@@ -54,7 +65,7 @@ def _part(content: bytes, start: int, length: int) -> bytes:
     return content[start : start + length]
 
 
-def _pcap(content: bytes, remark: Remark) -> Iterator[Record]:
+def _pcap(content: bytes, remark: Remark) -> Iterator[_Record]:
     magic = int.from_bytes(content[:4])
     layout = pcap.MAGIC_TO_PKT_HDR[magic]
     order, place = "<" if layout.__hdr_fmt__[0] == "<" else ">", 24
@@ -68,11 +79,12 @@ def _pcap(content: bytes, remark: Remark) -> Iterator[Record]:
             if ticks * tick >= 2 * BILLION:
                 raise struct.error
             remark("Where a time's fraction is a second or more, it was added to the seconds.")
-        frame, place = _part(content, place + header.size, kept), place + header.size + kept
-        yield Record(link & 0xFFFF, seconds * BILLION + ticks * tick, length, frame, has_checksum)
+        start = place + header.size
+        place = start + len(_part(content, start, kept))
+        yield seconds * BILLION + ticks * tick, (link & 0xFFFF, length, start, kept, has_checksum, False)
 
 
-def _pcapng(content: bytes, remark: Remark) -> Iterator[Record]:
+def _pcapng(content: bytes, remark: Remark) -> Iterator[_Record]:
     place, order, interfaces = 0, "<", list[tuple[int, int, int, bool]]()
     while place < len(content):
         start = _part(content, place, 12)
@@ -88,12 +100,13 @@ def _pcapng(content: bytes, remark: Remark) -> Iterator[Record]:
             interface, high, low, kept, length = struct.unpack_from(order + _PACKET_BLOCKS[kind], block, 8)
             if kept > len(block) - 32:
                 raise struct.error
-            options = _options(block[28 + kept + -kept % 4 : -4], order, remark)
-            (flags,) = struct.unpack(f"{order}I", options.get(_FLAGS, bytes(4)))
+            options, flags = block[28 + kept + -kept % 4 : -4], 0
+            if options:
+                (flags,) = struct.unpack(f"{order}I", _options(options, order, remark).get(_FLAGS, bytes(4)))
             link, per_second, offset, has_checksum = interfaces[interface]
             time = (high << 32 | low) * BILLION // per_second + offset * BILLION
             has_checksum, errors = has_checksum or bool(flags >> 5 & 15), flags >> 24
-            yield Record(link, time, length, block[28 : 28 + kept], has_checksum, bool(errors))
+            yield time, (link, length, place - len(block) + 28, kept, has_checksum, bool(errors))
         elif kind == pcapng.PCAPNG_BT_SPB:
             raise RowError(1, "the capture's frames have no times")
 

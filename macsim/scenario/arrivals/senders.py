@@ -2,9 +2,12 @@
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+from macsim.scenario.arrivals.cells import Array
 from macsim.scenario.reading.spelling import quoted
 
 _MAC_ADDRESS = re.compile(r"[\da-f]{2}([:-][\da-f]{2}){5}|[\da-f]{4}(\.[\da-f]{4}){2}")
@@ -21,9 +24,9 @@ def sender_of(cell: str) -> str:
     return numeral[1] if numeral else name
 
 
-def own_numbers(senders: Sequence[str]) -> dict[str, int]:
+def own_numbers(senders: Iterable[str]) -> dict[str, int]:
     """Those of the senders that the file names by a number."""
-    return {name: int(name) for name in set(senders) if name.isdecimal() and len(name) < 10}
+    return {name: int(name) for name in senders if name.isdecimal() and len(name) < 10}
 
 
 def number_the_rows(senders: Sequence[str]) -> bool:
@@ -33,12 +36,18 @@ def number_the_rows(senders: Sequence[str]) -> bool:
     return len(own) == len(senders) > 2 and numbers == list(range(numbers[0], numbers[0] + len(own)))
 
 
-def by_first_arrival(senders: Sequence[str], times: Sequence[int], sizes: Sequence[float]) -> dict[str, int]:
-    """Ties are broken by later arrivals, so neither the names nor the order of rows can matter."""
-    own_times, own_sizes = defaultdict[str, list[int]](list), defaultdict[str, list[float]](list)
-    for name, time in zip(senders, times, strict=True):
-        own_times[name].append(time)
-    for name, size in zip(senders, sizes, strict=False):
-        own_sizes[name].append(size)
-    ranked = sorted(own_times, key=lambda name: (sorted(own_times[name]), sorted(own_sizes[name])))
-    return {name: number for number, name in enumerate(ranked)}
+def by_first_arrival(senders: Array, times: Array, sizes: NDArray[np.float64] | None) -> Array:
+    """Each sender's rank. Later arrivals break ties, so neither names nor the order of rows can matter."""
+    firsts = np.full(senders.max() + 1, times.max(), times.dtype)
+    np.minimum.at(firsts, senders, times)
+    _, which, sharing = np.unique(firsts, return_inverse=True, return_counts=True)
+    tied = np.flatnonzero((sharing[which] > 1)[senders])
+    tied = tied[np.argsort(senders[tied], kind="stable")]
+    ends = np.cumsum(np.bincount(senders[tied], minlength=len(firsts))).tolist()
+    own = [slice(*both) for both in zip([0, *ends], ends, strict=False)]
+    all_times, all_sizes = times[tied].tolist(), [] if sizes is None else sizes[tied].tolist()
+    keys = [
+        (first, sorted(all_times[rows]), sorted(all_sizes[rows]))
+        for first, rows in zip(firsts.tolist(), own, strict=True)
+    ]
+    return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))

@@ -6,9 +6,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
+from macsim.scenario.arrivals.cells import Array, Cells
 from macsim.scenario.arrivals.times import is_time, not_a_time
 
 SAMPLE = 200  # rows in which to look for the headings
+BLOCK = 4096  # rows that are worked on together
+_LONG_BLOCK, _MOST_BYTES = 32 * BLOCK, 2**24  # of rows that are all alike
 BLANKS = " "
 
 # Between blanks, a cell may be quoted. A date keeps its time of day, and a number or a heading its unit.
@@ -30,15 +35,26 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Block(NamedTuple):
+    """Rows that follow each other. They are read column by column, and one by one only where in doubt."""
+
+    lines: Array
+    widths: Array
+    """How many cells each has, at most."""
+    column: Callable[[int], Cells]
+    cells: Callable[[int], list[str]]
+    """Those of the row at a place in the block."""
+
+
 class Table(NamedTuple):
     header: Row | None
     first: Row
     """The first row of data."""
-    rows: Iterable[Row]
-    """All but the header, titles and comments included."""
+    blocks: Iterable[Block]
+    """All rows from the first on, comments included."""
     separator: str = ""
     skipped: Sequence[int] = ()
-    """The frames of a capture that are no arrivals, and so have no row."""
+    """The lines above the first row but for the header, or the frames of a capture that are no arrivals."""
 
     def heading(self, column: int) -> str:
         return "".join(self.header.cells[column : column + 1]) if self.header else ""
@@ -57,27 +73,85 @@ def read_table(lines: Sequence[str], heads_times: Callable[[str], object], has_k
     if not (headed or has_keys) and table.separator == "," and _may_be_decimals(lines, table):
         doubt = "could hold a decimal comma, or a time and a terminal"
         raise RowError(table.first.line, f"{doubt}; add a header line, such as `time` or `time,terminal`")
-    skipped = table.header and table.header.line
-    return table._replace(rows=(row for row in rows(lines, table.separator) if row.line != skipped))
+    above = rows(lines[: table.first.line - 1], table.separator)
+    skipped = [row.line for row in above if not table.header or row.line != table.header.line]
+    below = lines[table.first.line - 1 : None if lines[-1] else -1]
+    blocks = _blocks(below, table.separator, table.first.line, _LONG_BLOCK)
+    return table._replace(blocks=blocks, skipped=skipped)
 
 
-def rows(lines: Sequence[str], separator: str) -> Iterator[Row]:
-    """The rows that are not empty, without empty cells at their ends."""
-    for number, line in enumerate(lines, 1):
-        if separator == BLANKS:
-            cells = [quoted or plain for quoted, plain in _CELL.findall(line)]
-        elif '"' in line:  # a line at a time, so that a stray quote cannot swallow the rows after it
-            try:
-                cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            except csv.Error as error:
-                raise RowError(number, str(error)) from None
-        else:
-            cells = line.split(separator)
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
+def rows(lines: Sequence[str], separator: str, first: int = 1) -> Iterator[Row]:
+    """The rows that are not empty, with lines that count from `first`."""
+    for number, line in enumerate(lines, first):
+        if cells := _cells(line, separator, number):
             yield Row(number, cells)
+
+
+def in_blocks(rows: Iterator[Row]) -> Iterator[Block]:
+    return map(_block_of, iter(lambda: [*islice(rows, BLOCK)], []))
+
+
+def _cells(line: str, separator: str, number: int) -> list[str]:
+    """Without empty ones at the end."""
+    if separator == BLANKS:
+        cells = [quoted or plain for quoted, plain in _CELL.findall(line)]
+    elif '"' in line:  # a line at a time, so that a stray quote cannot swallow the rows after it
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise RowError(number, str(error)) from None
+    else:
+        cells = line.split(separator)
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _blocks(lines: Sequence[str], separator: str, first: int, size: int) -> Iterator[Block]:
+    for start in range(0, len(lines), size):
+        some, number = lines[start : start + size], first + start
+        if block := _split_at_once(some, separator, number):
+            yield block
+        elif size > BLOCK:  # so that one odd line slows only those near it
+            yield from _blocks(some, separator, number, BLOCK)
+        else:
+            yield from in_blocks(rows(some, separator, number))
+
+
+def _block_of(rows: list[Row]) -> Block:
+    def column(at: int) -> Cells:
+        return Cells.of(cells[at] if at < len(cells) else "" for _, cells in rows)
+
+    lines, widths = np.array([row.line for row in rows]), np.array([len(row.cells) for row in rows])
+    return Block(lines, widths, column, lambda at: rows[at].cells)
+
+
+def _split_at_once(lines: Sequence[str], separator: str, first: int) -> Block | None:
+    """That works if all lines have equally many cells, and quotes only wrap whole cells."""
+    text = "\n".join(["", *lines, ""]).encode()
+    if separator == BLANKS or len(text) > _MOST_BYTES:
+        return None
+    octets = np.frombuffer(text, np.uint8)
+    is_edge, quotes = (octets == ord(separator)) | (octets == ord("\n")), np.flatnonzero(octets == ord('"'))
+    if not (is_edge[quotes[::2] - 1].all() and is_edge[quotes[1::2] + 1].all()):
+        return None
+    edges = np.flatnonzero(is_edge)
+    edges = edges[np.searchsorted(quotes, edges) % 2 == 0] if len(quotes) else edges
+    step, rest = divmod(len(edges) - 1, len(lines))
+    if rest or not step or (octets[edges[::step]] != ord("\n")).any():
+        return None
+    is_quoted = octets[edges[:-1] + 1] == ord('"') if len(quotes) else 0
+    starts, ends = (edges[:-1] + 1 + is_quoted).reshape(-1, step), (edges[1:] - is_quoted).reshape(-1, step)
+    width = next((at + 1 for at in reversed(range(step)) if (ends[:, at] > starts[:, at]).any()), 0)
+
+    def column(at: int) -> Cells:
+        if at >= width:
+            return Cells.of([""] * len(lines))
+        return Cells(text, starts[:, at].copy(), ends[:, at].copy())
+
+    numbers, widths = np.arange(len(lines)) + first, np.full(len(lines), width)
+    return Block(numbers, widths, column, lambda at: _cells(lines[at], separator, first + at))
 
 
 def is_comment(row: Row) -> bool:

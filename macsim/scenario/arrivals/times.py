@@ -1,4 +1,4 @@
-"""A column of times as whole numbers, since a float cannot hold an epoch time and its microseconds."""
+"""The ways to write a time. Each gives a whole number, since a float cannot hold an epoch's microseconds."""
 
 import re
 from collections.abc import Iterable
@@ -13,10 +13,10 @@ from macsim.scenario.reading.units import SECONDS
 
 BILLION = 10**9
 
-_NUMBER = re.compile(
+NUMBER = re.compile(
     r"([-+]?(?:\d{1,30}([.,])?\d{0,99}|([.,])\d{1,99})(?:[eE][-+]?\d{1,2})?) ?([nuµμm]?s|min)?"
 )
-_DATE = re.compile(
+DATE = re.compile(
     r"(?P<day>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?\.\d\d?\.\d{4}|(?P<slashed>\d\d?[-/]\d\d?[-/](?:\d\d){1,2})"
     r"|(?:[a-z]+,? +)?(?:\d\d?\.?[-/ ][a-z]{3,9}\.?[-/ ]|[a-z]{3,9}\.? +\d\d?,? )\d{4})"
     r"(?:[T, ]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,](?P<fraction>\d+))?)?"
@@ -24,6 +24,7 @@ _DATE = re.compile(
     r" *(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?|(?P<named>(?-i:[A-Z]{2,4}T)|[\w. ]{,40}Time))?)?",
     re.IGNORECASE,
 )
+DAY_AND_MONTH = re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d+)")
 _UNSURE = {
     re.compile(r"\d\d?:\d\d(:\d\d)?([.,]\d+)?( *[AP]M)?"): "has no date, so midnight cannot be placed",
     re.compile(r"\d{1,3}([., ']\d{3})+([.,]\d+)?"): "has a thousands separator",
@@ -38,7 +39,7 @@ PART_OF_A_DATE = re.compile(  # but not of an address, such as 10.0.0.1:22 or 02
 
 
 def is_time(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or any(pattern.fullmatch(cell) for pattern in (_DATE, *_UNSURE)))
+    return bool(NUMBER.fullmatch(cell) or any(pattern.fullmatch(cell) for pattern in (DATE, *_UNSURE)))
 
 
 def not_a_time(cell: str) -> str:
@@ -48,7 +49,7 @@ def not_a_time(cell: str) -> str:
 
 def is_day_first(cells: Iterable[str]) -> bool | None:
     """Of dates such as 13/3/2024, if one of them shows it. In 24/3/13 the year could be first too."""
-    for found in filter(None, map(re.compile(r"(\d\d?)[-/](\d\d?)[-/](\d+)").match, cells)):
+    for found in filter(None, map(DAY_AND_MONTH.match, cells)):
         if int(found[2]) > 12 or (int(found[1]) > 12 and len(found[3]) == 4):
             return int(found[1]) > 12
     return None
@@ -66,16 +67,13 @@ class TimeReader:
 
     def read(self, cell: str, scale: Decimal) -> int:
         """Nanoseconds if the cell is a date or has a unit, and otherwise its number times `scale`."""
-        if cell.isdecimal() and len(cell) < 20:  # the short way, for every frame of a capture
-            self._same("kind", "a number", cell)
-            return int(cell) * int(scale)
-        if found := _NUMBER.fullmatch(cell):
+        if found := NUMBER.fullmatch(cell):
             self._same("kind", "a number with a unit" if found[4] else "a number", cell)
             if mark := found[2] or found[3]:
                 self._same("mark", "written with a point" if mark == "." else "written with a comma", cell)
             scale = SECONDS[found[4].casefold()] * BILLION if found[4] else scale
             return round(Decimal(found[1].replace(",", ".")) * scale)
-        if not (found := _DATE.fullmatch(cell)):
+        if not (found := DATE.fullmatch(cell)):
             raise ValueError(not_a_time(cell))
         if found["slashed"] and self._day_first is None:
             raise ValueError(

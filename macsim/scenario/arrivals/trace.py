@@ -1,16 +1,16 @@
 """From a file to arrivals, which are the same however it was saved, and to an account of what was taken."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from itertools import accumulate, pairwise
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from macsim.network.traffic import Replay
+from macsim.scenario.arrivals.cells import Array
 from macsim.scenario.arrivals.columns import Columns, TraceKeys, find_columns, unit_of
 from macsim.scenario.arrivals.json_lines import read_json_lines
 from macsim.scenario.arrivals.packets import (
@@ -23,6 +23,7 @@ from macsim.scenario.arrivals.packets import (
 )
 from macsim.scenario.arrivals.senders import by_first_arrival, number_the_rows, own_numbers
 from macsim.scenario.arrivals.table import RowError, Table, read_table
+from macsim.scenario.arrivals.time_column import with_room
 from macsim.scenario.arrivals.times import BILLION
 from macsim.scenario.reading.files import MEGABYTE, as_text, read_unpacked
 from macsim.scenario.reading.spelling import bare, quoted
@@ -84,16 +85,17 @@ def read_trace(file: Path, keys: TraceKeys, slot_seconds: float) -> ArrivalTrace
 def _arrivals(table: Table, keys: TraceKeys, slot: Decimal, remarks: list[str], row: str) -> ArrivalTrace:
     columns = find_columns(table, keys)
     packets = read_packets(table, columns)
-    if columns.is_second and ("" in packets.senders or number_the_rows(packets.senders)):
-        columns, packets.senders = columns._replace(sender=None), [""] * len(packets.senders)
+    names, senders = packets.names, np.concatenate(packets.senders)
+    if columns.is_second and ("" in names or (len(names) == len(senders) and number_the_rows([*names]))):
+        columns, packets.names, senders = columns._replace(sender=None), {"": 0}, np.zeros_like(senders)
     heading = table.heading(columns.time)
-    times, unit, written = read_times(packets, keys, keys.time_unit or unit_of(heading))
-    in_order = all(one <= later for one, later in pairwise(times))
+    (times, step), unit, written = read_times(packets, keys, keys.time_unit or unit_of(heading))
+    in_order = bool((times[:-1] <= times[1:]).all())
     refuse_doubts(table, columns, keys, packets, in_order)
     if keys.gaps:
-        if min(times) < 0:
-            raise RowError(packets.lines[times.index(min(times))], "a gap cannot be negative")
-        times = list(accumulate(times))
+        if times.min() < 0:
+            raise RowError(packets.line(int(times.argmin())), "a gap cannot be negative")
+        times = np.cumsum(with_room(times, int(times.max()) * len(times)))
     elif not (in_order or keys.gaps is False or written.startswith("as") or _NO_GAPS.search(heading)):
         remarks.append("The rows were sorted by time. If they hold gaps, give `gaps: true`.")
     if columns.sender is not None and (columns.is_second or not (table.header or keys.terminal_column)):
@@ -103,20 +105,46 @@ def _arrivals(table: Table, keys: TraceKeys, slot: Decimal, remarks: list[str], 
         remarks.append(
             "Wireshark's lengths include headers, which count twice under `phy`; a capture's do not."
         )
-    numbers = _numbers(packets, times, bool(keys.keep_numbers), remarks)
+    sizes = np.concatenate(packets.sizes) if packets.sizes else None
+    if keys.keep_numbers:
+        numbers = _kept_numbers(packets, senders)
+    else:
+        numbers = by_first_arrival(senders, times, sizes)
+        own = own_numbers(packets.names)
+        if len(own) == len(numbers) and [*own.values()] != numbers.tolist():
+            remarks.append(
+                "Terminals are numbered by first arrival; `keep_numbers: true` keeps the file's numbers."
+            )
 
-    start, (above, below) = min(times), (SECONDS.get(unit, slot) / slot / BILLION).as_integer_ratio()
-    slots = np.fromiter(((time - start) * above / below for time in times), np.float64)
-    terminals = np.fromiter(map(numbers.__getitem__, packets.senders), np.int64)
-    sizes = np.array(packets.sizes) if packets.sizes else None
-    order = np.lexsort((terminals, slots) if sizes is None else (sizes, terminals, slots))
+    per_step = Fraction(SECONDS.get(unit, slot) / slot / BILLION) * step
+    slots, terminals = _in_slots(times - times.min(), per_step), numbers[senders]
+    order = _order(slots, terminals, sizes)
     slots, terminals, sizes = slots[order], terminals[order], None if sizes is None else sizes[order]
     slots.flags.writeable = terminals.flags.writeable = False
 
     account = _account(table, columns, packets, f"{'gaps' if keys.gaps else 'times'} {written}", row)
     replay = Replay(slots, None if columns.sender is None else terminals)
     account = " ".join([account, *dict.fromkeys(remarks)])
-    return ArrivalTrace(replay, max(numbers.values()) + 1, sizes, account, math.gcd(*times) * above / below)
+    return ArrivalTrace(
+        replay, int(numbers.max()) + 1, sizes, account, float(int(abs(np.gcd.reduce(times))) * per_step)
+    )
+
+
+def _in_slots(times: Array, per_step: Fraction) -> NDArray[np.float64]:
+    """Rounded only once, so that the unit in which they were written cannot matter."""
+    above, below = per_step.as_integer_ratio()
+    exact = with_room(times, max(above * int(times.max() or 1), below), bits=53)  # as many as a float has
+    return np.asarray(exact * above / below, np.float64)
+
+
+def _order(slots: NDArray[np.float64], terminals: Array, sizes: NDArray[np.float64] | None) -> Array:
+    """By time, terminal and size. Only ties need the last two, which saves most of the work."""
+    order = np.argsort(slots, kind="stable")
+    is_tie = np.diff(slots[order]) == 0
+    is_tied = np.append(is_tie, False) | np.append(False, is_tie)
+    tied = order[is_tied]
+    order[is_tied] = tied[np.lexsort([key[tied] for key in (sizes, terminals, slots) if key is not None])]
+    return order
 
 
 def _holds_whole_frames(table: Table, column: int) -> bool:
@@ -124,24 +152,18 @@ def _holds_whole_frames(table: Table, column: int) -> bool:
     return heading == "framelen" or (heading == "length" and table.heading(0) == "No.")
 
 
-def _numbers(packets: Packets, times: list[int], keep: bool, remarks: list[str]) -> dict[str, int]:
-    """Each sender's terminal."""
-    own = own_numbers(packets.senders)
-    if keep:
-        for line, name in zip(packets.lines, packets.senders, strict=True):
-            if name not in own:
-                raise RowError(line, f"`keep_numbers` needs terminals' numbers, not {quoted(name)}")
-        return own
-    numbers = by_first_arrival(packets.senders, times, packets.sizes)
-    if len(own) == len(numbers) and own != numbers:
-        remarks.append(
-            "Terminals are numbered by first arrival; `keep_numbers: true` keeps the file's numbers."
-        )
-    return numbers
+def _kept_numbers(packets: Packets, senders: Array) -> Array:
+    """Each sender's terminal, as the file has it."""
+    own = own_numbers(packets.names)
+    for name, sender in packets.names.items():
+        if name not in own:
+            line = packets.line(int(np.argmax(senders == sender)))
+            raise RowError(line, f"`keep_numbers` needs terminals' numbers, not {quoted(name)}")
+    return np.array([*own.values()])
 
 
 def _account(table: Table, columns: Columns, packets: Packets, times: str, row: str) -> str:
-    senders = _NO_SENDERS if columns.sender is None else counted(len(set(packets.senders)), "sender")
+    senders = _NO_SENDERS if columns.sender is None else counted(len(packets.names), "sender")
     skipped = counted(len(packets.skipped), row) + "".join(
         f", from {row} {one}" for one in packets.skipped[:1]
     )
@@ -155,6 +177,4 @@ def _account(table: Table, columns: Columns, packets: Packets, times: str, row: 
         )
         if column is not None
     )
-    return (
-        f"{counted(len(packets.times), 'packet')} of {senders}; skipped {skipped}; took {', '.join(taken)}."
-    )
+    return f"{counted(len(packets), 'packet')} of {senders}; skipped {skipped}; took {', '.join(taken)}."

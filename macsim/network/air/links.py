@@ -11,9 +11,8 @@ from statistics import NormalDist
 from macsim.network.air.site import Frame, name_of
 from macsim.network.phy.base import Mode, milliwatts
 from macsim.network.phy.reception import Listener, Signal
-from macsim.network.tiles import Tiles
 from macsim.network.timing import Timing
-from macsim.network.topology import Topology
+from macsim.network.topology import Tiles, Topology
 
 _NORMAL = NormalDist()
 NO_MODE = Mode(math.nan)

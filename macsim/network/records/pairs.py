@@ -9,7 +9,7 @@ import numpy as np
 
 from macsim.network.records.totals import Array
 from macsim.network.setup import Setup
-from macsim.network.tiles import Position, Tiles
+from macsim.network.topology import Position, Tiles
 
 
 class Pairs:

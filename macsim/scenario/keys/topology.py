@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationInfo, WithJsonSchema, WrapValidator
 
-from macsim.network.tiles import Tiles
 from macsim.network.topology import (
     Placement,
     Position,
+    Tiles,
     Topology,
     exposed_pair,
     from_links,

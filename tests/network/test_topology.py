@@ -3,7 +3,7 @@ import math
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from macsim.network.tiles import Tiles
+from macsim.network.topology import Tiles
 
 # Whole numbers put many nodes exactly one distance apart, and on the edges of tiles.
 coordinates = st.integers(-30, 30) | st.floats(-30, 30) | st.sampled_from([1e15, -1.7e308, 1.7e308])

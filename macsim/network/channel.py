@@ -9,7 +9,7 @@ from macsim.network.air.faults import Faults
 from macsim.network.air.kinds import UNSENT
 from macsim.network.air.medium import Medium
 from macsim.network.air.messages import Audience
-from macsim.network.air.site import Frame, Site
+from macsim.network.air.site import EVERYONE, Frame, Site
 from macsim.network.clock import LONG_AGO, Clock
 from macsim.network.ledger.queues import Queue
 from macsim.network.packet import Packet
@@ -156,7 +156,7 @@ class Channel:
     def _overhears(self, frame: Frame, site: Site) -> bool:
         """Whether a site's bystanders decode a frame. Several all get the signal of its addressee."""
         heard = site.last_period_before(self.env.now).frames
-        if site.node == frame.sender:
+        if site.node == frame.sender or (site.node is None and frame.to == EVERYONE):
             return len(heard) == 1
         is_decoded = self.decoder.decodes(frame, frame.to if site.node is None else site.node, heard)
         return is_decoded and not self.faults.loses_control(frame, self.random)

@@ -23,6 +23,7 @@ BUILT_IN = {
     "rach": "macsim.protocols.aloha.rach:Rach",
     "ieee802154": "macsim.protocols.carrier_sense.ieee802154:Ieee802154",
     "uora": "macsim.protocols.aloha.uora:Uora",
+    "best": "macsim.protocols.reservation:Best",
     "agent": "macsim.protocols.agent:Agent",
 }
 

@@ -33,7 +33,6 @@ VARIANTS = [
     ("reservation", {"frame": 17, "finish_slots": 2}),
     ("reservation", {"policy": "binary-tree", "finish_slots": 0}),
     ("reservation", {"activity": "estimate"}),
-    ("reservation", {"preset": "best"}),
     ("reservation", {"preset": "best", "rts_cts": True}),
     ("reservation", {"piggyback": True}),
     ("reservation", {"immediate": True}),

@@ -95,12 +95,13 @@ def test_under_capture_the_reservation_protocol_drops_nothing_and_starves_no_far
 
 
 @settings(max_examples=40)
-@given(strategies.wide_networks(), st.sampled_from([one for name, one in VARIANTS if name == "reservation"]))
-def test_under_any_reception_the_reservation_protocol_clears_a_batch(network, options):
+@given(
+    strategies.wide_networks(),
+    st.sampled_from([one for one in VARIANTS if one[0] in ("reservation", "best")]),
+)
+def test_under_any_reception_the_reservation_protocol_clears_a_batch(network, variant):
     network = replace(network, radio=replace(network.radio, sensitivity=None, noise=None), warmup=0)
     everyone = replace(network.groups[0], terminals=network.terminals, traffic=Batch(network.terminals))
     network = replace(network, groups=(everyone,))
     duration = 3000 + 200 * network.timing_of(network.groups).packet / network.timing.slot
-    assert (
-        measure(Reservation(**options), replace(network, duration=duration))["delivered"] == network.terminals
-    )
+    assert measure(build(*variant), replace(network, duration=duration))["delivered"] == network.terminals

@@ -16,6 +16,7 @@ class Ear:
 
     def __init__(self, port: Port) -> None:
         self.since = self._closed_at = LONG_AGO
+        self.hears_garbled = False
         self._port, self._env = port, port.channel.env
         self._channels: Sequence[Channel] = ()
         self._audiences: list[Audience] = []

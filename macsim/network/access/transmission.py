@@ -6,7 +6,7 @@ from typing import Any
 
 from simpy import Event
 
-from macsim.network.air.kinds import CONTROL, DATA_UNTOLD
+from macsim.network.air.kinds import CONTROL, DATA_UNTOLD, Kind
 from macsim.network.air.messages import Ear
 from macsim.network.air.site import EVERYONE, Frame, Settings
 from macsim.network.channel import COLLIDED, LOST, OK
@@ -24,6 +24,8 @@ def transmit(
     packet: Packet | None,
     settings: Settings,
     always_on: Sequence[Port] = (),
+    kind: Kind = CONTROL,
+    hold: int = 0,
 ) -> Event:
     """Fires as the frame ends at its sender. The terminals in `always_on` hear it without a `receive`."""
     channel, env = port.channel, port.channel.env
@@ -32,10 +34,12 @@ def transmit(
         return Alarm(env, length)
     if packet:
         packet = (packet.journey or Journey.of(packet, channel.queues[port.node])).take_off(packet)
-    sent = Transmission(to, length, content, packet, settings, always_on)
+    sent = Transmission(
+        to, length, content, packet, settings, always_on, DATA_UNTOLD if packet else kind, hold
+    )
     is_receiver = port.node in channel.receivers
     # A channel shows by itself that a sender is deaf on it. `broadcast` takes a radio for each channel.
-    if (is_receiver and not always_on) or (channel.far and not is_receiver):
+    if (is_receiver and not (always_on or kind.is_reply)) or (channel.far and not is_receiver):
         channel.note_sending(port.node, length)
     if channel.far is None:
         sent.launch(port)
@@ -58,7 +62,10 @@ class Transmission:
         packet: Packet | None,
         settings: Settings,
         always_on: Sequence[Port],
+        kind: Kind,
+        hold: int,
     ) -> None:
+        self._kind, self._hold = kind, hold
         self._to, self._length, self._packet, self._always_on = to, length, packet, always_on
         self._settings, self._is_frozen = settings, _is_frozen(content)
         self._content = content if self._is_frozen else _copy_of(content)
@@ -76,25 +83,24 @@ class Transmission:
             node = packet.journey.origin.terminal if packet else to
         booked_at = Port(node, cell, channel, channel.medium.site(receiver))
         usual, port.settings = port.settings, self._settings
-        kind = DATA_UNTOLD if packet else CONTROL
-        frame = port.transmit(kind, booked_at, channel.env.now + self._length, packet)
+        frame = port.transmit(self._kind, booked_at, channel.env.now + self._length, packet)
         frame.to, port.settings = to, usual
         return frame
 
     def _end(self, _: Event) -> None:
         channel, frame, packet = self._channel, self._frame, self._packet
-        outcomes = [
-            self._hand_to(node, ears) for node, ears in self._listeners().items() if node != frame.sender
-        ]
+        is_wrong = frame.kind.is_reply and channel.faults.garbles_reply(channel.random, per_terminal=False)
+        listeners = (one for one in self._listeners().items() if one[0] != frame.sender)
+        outcomes = [LOST if is_wrong else self._hand_to(node, ears) for node, ears in listeners]
         if not (outcomes or packet) and frame.to == EVERYONE:  # a beacon that nobody was awake for
             outcomes = [COLLIDED if len(frame.heard) > 1 else OK]
         outcome = next((one for one in (OK, COLLIDED) if one in outcomes), LOST)
         if packet and 0 <= frame.to < channel.terminals:
             channel.audience.packets_sent[bool(outcomes)] += 1
         channel.note(frame, outcome)
-        channel.end(frame, 0, outcome)
+        channel.end(frame, self._hold, outcome)
         if packet:  # its listeners may forward it until this tick is over
-            Alarm(channel.env, 0, lambda _: packet.journey.land(frame.end), LATE)
+            Alarm(channel.env, self._hold, lambda _: packet.journey.land(channel.env.now), LATE)
 
     def _listeners(self) -> dict[int, Sequence[Ear]]:
         """The nodes that the frame is for and whose radios are on, each with those who wait for it there."""
@@ -113,10 +119,21 @@ class Transmission:
         heard = channel.medium.heard_at(node, frame.start, frame.end)
         if frame not in heard:
             return LOST
-        if (outcome := channel.judge(frame, node, heard)) is not OK:
+        outcome = channel.judge(frame, node, heard)
+        if frame.kind.is_reply and channel.faults.garbles_reply(channel.random, per_terminal=True):
+            outcome = LOST
+        if outcome is not OK:
+            for ear in ears:
+                if ear.hears_garbled and frame.to == node:
+                    ear.give(channel.audience.garble(frame, node))
             return outcome
-        is_receiver = node in channel.receivers
-        seen = packet.journey.reach(node, is_receiver, packet, frame.end) if packet else None
+        is_receiver, seen = node in channel.receivers, None
+        if packet:
+            seen, has_arrived = packet.journey.reach(node, is_receiver, packet, frame.end)
+            if has_arrived and self._hold:
+                Alarm(channel.env, self._hold, lambda _: packet.journey.arrive(packet, channel.env.now))
+            elif has_arrived:
+                packet.journey.arrive(packet, frame.end)
         for ear in ears:
             content = self._content if self._is_frozen else deepcopy(self._content)
             ear.give(channel.audience.message(frame, node, content, seen))

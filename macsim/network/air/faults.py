@@ -26,6 +26,11 @@ class Faults:
     def loses_control(self, frame: Frame, random: Random) -> bool:
         return self.control_loss > 0 and not frame.kind.is_data and random.random() < self.control_loss
 
+    def garbles_reply(self, random: Random, per_terminal: bool) -> bool:
+        """A reply that says more than 0, 1 or e has a checksum, so a wrong one is as good as lost."""
+        chance = self.feedback_error if self.per_terminal == per_terminal else 0
+        return chance > 0 and random.random() < chance
+
     def as_heard(self, feedback: Feedback, random: Random) -> Feedback:
         if random.random() >= self.feedback_error:
             return feedback

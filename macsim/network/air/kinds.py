@@ -20,7 +20,7 @@ class Kind:
     delivers: bool = False
     """Whether its packet is delivered as it ends, and its sender knows so at once."""
     is_reply: bool = False
-    """Whether the network sends it, and not a protocol."""
+    """Whether it answers another frame. A receiver has a radio on each channel for those."""
 
 
 DATA = Kind("data", USEFUL, is_lossy=True, is_data=True, delivers=True)
@@ -36,3 +36,6 @@ CONTROL = Kind("control", RESERVING)
 UNSENT = Kind("unsent", WASTED)
 """A try that a battery could not pay for. It is not on the air, and counts toward nothing."""
 NACK = Kind("nack", WASTED, is_reply=True)
+
+BY_NAME = {kind.name: kind for kind in (REQUEST, FINISH, ACK, NACK, REPLY)}
+"""Those that a protocol may name for a frame of its own."""

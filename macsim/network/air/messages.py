@@ -12,8 +12,8 @@ from macsim.network.packet import Packet
 class Message:
     """A frame that a node has decoded, as `receive` gives it."""
 
-    sender: int | str
-    """A terminal's id, or a receiver's name such as "R0". To answer, pass it as `to`."""
+    sender: int | str | None
+    """A terminal's id, or a receiver's name such as "R0". To answer, pass it as `to`. None if garbled."""
     content: Any
     """The listener's own copy of what the sender gave to `transmit`."""
     packet: Packet | None
@@ -32,6 +32,7 @@ class Ear(Protocol):
 
     since: int
     """The tick from which it has listened without a break."""
+    hears_garbled: bool
 
     def is_with(self, audience: "Audience") -> bool: ...
     def give(self, message: Message) -> None: ...
@@ -69,6 +70,12 @@ class Audience:
         needed = self._links.sensitivity(self._links.mode_of(frame), node)
         margin = None if needed is None else level - needed
         return Message(sender, content, packet, frame.start, frame.end, self.channel, level, margin)
+
+    def garble(self, frame: Frame, node: int) -> Message:
+        """What is left of a frame that a node hears, and cannot decode."""
+        return Message(
+            None, None, None, frame.start, frame.end, self._channel, self._links.level(frame, node)
+        )
 
     def tell_of_delivery(self, frame: Frame, packet: Packet) -> None:
         """A verb other than `transmit` has delivered a packet to the addressee of a frame."""

@@ -103,17 +103,15 @@ class Journey:
         """Its final destination has decoded it."""
         self._settle(packet, DELIVERED, now)
 
-    def reach(self, node: int, is_receiver: bool, packet: Packet, now: int) -> Packet:
-        """A node has decoded a frame that carries it. Gives the packet as that node sees it."""
+    def reach(self, node: int, is_receiver: bool, packet: Packet, now: int) -> tuple[Packet, bool]:
+        """A node has decoded it. Gives the packet as that node sees it, and whether it was for that node."""
         if is_receiver or node == packet.destination:
-            if not is_receiver or packet.destination == "receiver":
-                self.arrive(packet, now)
-            return self.packet
+            return self.packet, not is_receiver or packet.destination == "receiver"
         copy = self._copies.get(node) or self._copies.setdefault(node, Copy(packet))
         if copy.holder is None:
             copy.tag, copy.sampled = packet.tag, packet.sampled
         self._offered_at[node] = now
-        return copy
+        return copy, False
 
     def forward(self, packet: Packet, queue: Queue, now: int) -> None:
         node = queue.terminal
@@ -150,11 +148,10 @@ class ToNeighbours(Journey):
         super().__init__(packet, origin)
         self._decoded_by: set[int] = set()
 
-    def reach(self, node: int, is_receiver: bool, packet: Packet, now: int) -> Packet:
+    def reach(self, node: int, is_receiver: bool, packet: Packet, now: int) -> tuple[Packet, bool]:
         if not is_receiver:
             self._decoded_by.add(node)
-            self.arrive(packet, now)
-        return self.packet
+        return self.packet, not is_receiver
 
     def forward(self, packet: Packet, queue: Queue, now: int) -> None:
         raise ValueError("a packet for neighbours goes one hop, and cannot be forwarded")

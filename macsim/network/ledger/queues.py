@@ -107,6 +107,14 @@ class Queue:
         self.admit(now, packet)
         return packet
 
+    def listen_with(self, meter: Meter | None) -> None:
+        """From now on its packets keep this radio awake, or none."""
+        if self.packets and self.meter:
+            self.meter.sleep()
+        if self.packets and meter:
+            meter.wake()
+        self.meter = meter
+
     def change_source(self, source: Source) -> None:
         """Its terminal has changed its mode, so that all its packets take another time."""
         self.source = source

@@ -65,6 +65,10 @@ class Phy:
         """Its frames and gaps under their names in `Timing`, with a payload of so many bytes."""
         raise NotImplementedError
 
+    def growth(self, mode: Mode, reply: str, bits: int) -> float:
+        """The seconds by which its "ack" or "cts" grows, if that carries so many more bits."""
+        return bits / mode.data_rate
+
     def timing(self, mode: Mode, octets: float) -> Timing:
         given = self.seconds(mode, octets)
         missing = tuple(name for name in _OPTIONAL if name not in given)

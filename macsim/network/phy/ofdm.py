@@ -19,10 +19,19 @@ class Ofdm(Phy):
         rate = mode.data_rate / 1e6
         return {
             "data": _frame(octets + 36, rate),  # MAC header, LLC and checksum
-            "ack": _frame(14, max(basic for basic in (6, 12, 24) if basic <= rate)),
+            "ack": _frame(14, _basic_rate(rate)),
             **{"rts": _frame(20, 6), "cts": _frame(14, 6)},
             **{"sifs": 16e-6, "difs": 34e-6, "eifs": 94e-6, "backoff_slot": 9e-6, "reply_timeout": 45e-6},
         }
+
+    def growth(self, mode: Mode, reply: str, bits: int) -> float:
+        """Its last symbol has bits to spare."""
+        rate = _basic_rate(mode.data_rate / 1e6) if reply == "ack" else 6
+        return _frame(14 + bits / 8, rate) - _frame(14, rate)
+
+
+def _basic_rate(megabits: float) -> float:
+    return max(basic for basic in (6, 12, 24) if basic <= megabits)
 
 
 def _frame(octets: float, megabits: float) -> float:

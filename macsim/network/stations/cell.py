@@ -48,6 +48,8 @@ class Cell(Station):
         self._nothing_skipped = Ready(self._env, 0)
         self.common_feedback = not setup.feedback_differs
         """Whether all terminals are sure to hear the same feedback."""
+        self.feedback_on_air = setup.on_air
+        """Whether the scenario has `feedback: on-air`."""
         self.gate = self.new_gate()
         """A gate at which terminals can wait for `follow`."""
         self.state: Any = None
@@ -62,6 +64,17 @@ class Cell(Station):
         if self._counters and self._shared.rate is not None:
             self._counters.note_told_rate()
         return self._shared.rate
+
+    @cached_property
+    def may_have_hidden_terminals(self) -> bool:
+        """Whether some of its terminals may not sense each other. Whoever sets a network up knows that."""
+        setup = self._shared.setup
+        if setup.topology and setup.topology.hears:
+            members, hears = frozenset(setup.members[self._port.cell]), setup.topology.hears
+            if not all(members <= hears[terminal] for terminal in members):
+                return True
+        # Short idle rounds are the scenario's word that every signal is strong enough.
+        return setup.radio.sensitivity is not None and self.timing.idle >= self._receiver.request_length
 
     @property
     def captured(self) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from simpy import Event
 
@@ -11,12 +11,13 @@ from macsim.network.access.always_on import AlwaysOn
 from macsim.network.access.listening import Ear
 from macsim.network.access.slots import Receiver
 from macsim.network.access.transmission import transmit
+from macsim.network.air.kinds import BY_NAME, CONTROL
 from macsim.network.air.links import Links
 from macsim.network.air.messages import Message
 from macsim.network.air.site import EVERYONE, Settings
 from macsim.network.clock import WAIT, Alarm, LeanProcess, Process
 from macsim.network.packet import Packet
-from macsim.network.phy.base import Mode
+from macsim.network.phy.base import TICKS_PER_SECOND, Mode
 from macsim.network.port import Port
 from macsim.network.randomness import Random
 from macsim.network.records.counters import Counters
@@ -123,28 +124,40 @@ class Station:
         length: float | None = None,
         size: float | None = None,
         to: int | str | None = None,
+        hold: float = 0,
+        kind: Literal["request", "finish", "ack", "nack", "reply"] | None = None,
     ) -> Event:
         """Send a frame now, and wait for its end: `yield terminal.transmit("hello", length=ticks)`.
 
         It lasts `length` ticks, or as long as a payload of `size` bytes, or else as long as its `packet`.
         `to` is a terminal's id, "receiver", or None for all in reach. The sender is not told who got it.
+
+        `hold` keeps the medium for so many ticks more, as for an answer: bystanders who decode the frame are
+        silenced, and a packet's delay includes that time. A frame without a packet counts as its `kind`.
         """
         port, node = self._own_radio(), self._node_of(to)
+        if kind is not None and (packet is not None or kind not in BY_NAME):
+            raise ValueError(f"`kind` is for a frame without a packet, and one of {', '.join(BY_NAME)}")
+        if not 0 <= hold < math.inf:
+            raise ValueError(f"cannot `hold` the medium for {hold} ticks")
+        counts_as, hold = BY_NAME[kind] if kind else CONTROL, round(hold)
         if packet is not None:
             self._attempt(packet)
         settings = self._settings_for(packet.destination if packet and node == EVERYONE else node)
         if size is not None:
             settings = settings._replace(bits=round(8 * size))
         ticks = whole_ticks(self._usual_length(packet, size, settings.mode) if length is None else length)
-        self._name_mistakes(packet, ticks, settings.mode)
+        if not counts_as.is_reply:
+            self._name_mistakes(packet, ticks + hold, settings.mode)
         self._receiver.backlog.expect_other_frames()
-        return port.use(transmit(port, node, ticks, content, packet, settings), ticks)
+        return port.use(transmit(port, node, ticks, content, packet, settings, (), counts_as, hold), ticks)
 
-    def receive(self, within: float | None = None) -> Event:
+    def receive(self, within: float | None = None, *, garbled: bool = False) -> Event:
         """Wait for a frame that is for this node, or for all: `message = yield terminal.receive()`.
 
         With `within`, it gives None once so many ticks have passed, and the frames that began in them have
-        ended. A terminal decodes only frames that begin while it is in `receive`.
+        ended. A terminal decodes only frames that begin while it is in `receive`. With `garbled`, it also
+        gives each `transmit` for this node alone that it fails to decode, with None for sender and content.
         """
         port = self._own_radio()
         if within is not None and not within >= 0:
@@ -152,7 +165,32 @@ class Station:
         hears_all = self._shared.picks_channels and port.node in port.channel.receivers
         channels = [one.port.channel for one in self._shared.receivers] if hears_all else [port.channel]
         self._ear = self._ear or Ear(port)
+        self._ear.hears_garbled = garbled
         return self._ear.receive(channels, None if within is None or within == math.inf else round(within))
+
+    def busy_until(self) -> int:
+        """The tick at which the last signal that it has sensed ends, or a silence that others announced.
+
+        If that is no later than when it began to listen, the medium has been quiet all along.
+        """
+        port, now = self._own_radio(), self._env.now
+        site = port.listen()
+        period = site.period
+        if period.start == now and all(frame.sender != port.node for frame in period.frames):
+            period = site.previous  # another's frame cannot be sensed at its first tick
+        if port.battery and port.is_deaf(now):
+            return 0
+        silence = site.silent_until(now, port.node)
+        return silence if silence > max(now, period.end) else max(period.end, 0)
+
+    def reply_growth(self, reply: Literal["ack", "cts"], bits: int) -> int:
+        """The ticks by which an ACK or a CTS grows if it carries so many more bits. Without `phy` it is 0."""
+        setup = self._shared.setup
+        return (
+            round(setup.phy.growth(setup.mode, reply, bits) * TICKS_PER_SECOND)
+            if setup.phy and setup.mode
+            else 0
+        )
 
     def event(self) -> Event:
         """A plain SimPy event. One of the protocol's processes yields it, and another calls `succeed()`."""

@@ -91,6 +91,14 @@ class Terminal(OwnRadio):
         queue.on_arrival = queue.on_arrival or Pending(self._env)
         return queue.on_arrival
 
+    def sleep(self, ticks: float) -> Event:
+        """Like `wait`, but with the radio off even if the protocol listens while it is "holding" packets."""
+        over, queue = self.wait(ticks), self._queue
+        if meter := queue.meter:
+            queue.listen_with(None)
+            over.callbacks.append(lambda _: queue.listen_with(meter))
+        return over
+
     def release(self, packet: Packet) -> None:
         """Let go of a packet, as once its ACK has come. If it has not arrived, it counts as dropped."""
         if getattr(packet, "holder", None) != self._port.node:

@@ -1,5 +1,5 @@
 """The tree-splitting reservation protocol of Chen and Chen."""
 
-from macsim.protocols.reservation.protocol import Reservation
+from macsim.protocols.reservation.protocol import Best, Reservation
 
-__all__ = ["Reservation"]
+__all__ = ["Best", "Reservation"]

@@ -69,7 +69,7 @@ class Cycles:
                     yield self.deferrals.random_pause()  # cells with one period would collide in lockstep
                 yield from self._serve(boundary)
                 yield cell.wait(max(0, boundary - cell.now))
-            elif winners or told:
+            elif winners or told or contention.may_be_in_lockstep:
                 yield from self._serve(None)
                 if cell.has_neighbours:
                     yield self.deferrals.random_pause()  # or a busy cell would never let a neighbour in

@@ -15,6 +15,10 @@ from macsim.protocols.reservation.turn import Turn
 _RESUME = 1 / 3  # the chance that a pause ends at each slot, so that it lasts 2 slots on average
 
 
+def pause_length(cell: Cell) -> int:
+    return (cell.random.geometric(_RESUME) - 1) * cell.timing.slot
+
+
 class Deferrals:
     """A receiver's part."""
 
@@ -25,8 +29,7 @@ class Deferrals:
 
     def random_pause(self) -> Event:
         """A short wait that keeps neighbouring receivers out of lockstep."""
-        cell = self._cell
-        return cell.wait((cell.random.geometric(_RESUME) - 1) * cell.timing.slot)
+        return self._cell.wait(pause_length(self._cell))
 
     def reserve_again(self, held_up: Turn) -> Process:
         """Once the medium is free, hold an extra reservation, unless a neighbour's has served the turn."""

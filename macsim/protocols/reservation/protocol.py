@@ -14,6 +14,9 @@ from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.planner import Planner
 from macsim.protocols.reservation.rounds import Rounds
 from macsim.protocols.reservation.sending import ends_with_offer, transmit, transmit_held
+from macsim.protocols.reservation.silent.receiver import lead
+from macsim.protocols.reservation.silent.rules import Rules, has_silent_rounds
+from macsim.protocols.reservation.silent.terminal import take_part
 
 _BEST = {"piggyback": True, "immediate": "auto", "addresses": True, "finish_slots": 0, "known_rate": False}
 
@@ -72,6 +75,8 @@ class Reservation(RateAware):
     def follow(self, cell: Cell) -> Process:
         period = None if self.frame == "dynamic" else cell.timing.ticks(self.frame)
         rate = self.rate(cell) if self.activity == "auto" and self.policy != "binary-tree" else None
+        if self.addresses and has_silent_rounds(cell):
+            return lead(cell, self._rules(cell), rate)
         rounds = Rounds.of(cell, self.immediate, may_offer=not self.rts_cts)
         if self.addresses:
             planner: Planner | Sweeps = Sweeps(cell, rounds, rate)
@@ -81,8 +86,13 @@ class Reservation(RateAware):
         return cycles.lead()
 
     def run(self, terminal: Terminal) -> Process:
+        if self.addresses and has_silent_rounds(terminal.cell):
+            return take_part(terminal, self._rules(terminal.cell))
         is_papers = not (self.piggyback or self.immediate or self.addresses)
         return self._send_by_cycle(terminal) if is_papers else self._send_by_turn(terminal)
+
+    def _rules(self, cell: Cell) -> Rules:
+        return Rules(cell, repr(self), self.immediate, cell.timing.ticks(self.finish_slots), self.rts_cts)
 
     def _send_by_cycle(self, terminal: Terminal) -> Process:
         """A turn carries the packets that were held as its cycle began."""
@@ -128,6 +138,22 @@ class Reservation(RateAware):
                 yield turn.called
                 holds_more = yield from transmit_held(terminal, turn, cycles.number, finish, self.rts_cts)
                 turn = cycles.keep(terminal.index) if holds_more and self.piggyback else None
+
+
+def _as_in_the_preset(option: str, **bounds: Any) -> Any:
+    return Field(_BEST[option], description=Reservation.model_fields[option].description, **bounds)
+
+
+class Best(Reservation):
+    """Our faster form of `reservation`: terminals are asked by address, and a winner sends at once."""
+
+    finish_slots: Slots = _as_in_the_preset("finish_slots", ge=0)
+    known_rate: bool = _as_in_the_preset("known_rate")
+    piggyback: bool = _as_in_the_preset("piggyback")
+    immediate: bool | Literal["auto"] = _as_in_the_preset("immediate")
+    addresses: bool = _as_in_the_preset("addresses")
+    preset: Literal["best"] = "best"
+    """It is `reservation` with this preset."""
 
 
 def _enrol(terminal: Terminal, unserved: list[Packet], cycle: int) -> list[Packet]:

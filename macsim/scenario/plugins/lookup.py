@@ -20,7 +20,6 @@ from macsim.protocols.registry import BUILT_IN, RESERVED
 from macsim.scenario.plugins.plugin_file import PluginFile, describe_failure
 from macsim.scenario.reading.files import resolve
 from macsim.scenario.reading.spelling import choose, match, quoted, unknown
-from macsim.scenario.reading.vocabulary import PRESETS
 
 ENTRY_POINT_GROUP = "macsim.protocols"
 
@@ -48,8 +47,6 @@ def registered_name(reference: str) -> str | None:
     """The canonical spelling of a protocol's name, or None if `reference` points at a file or module."""
     if ":" in reference or reference.strip().endswith(".py"):
         return None
-    if (preset := match(reference, PRESETS)) and not match(reference, _registered()):
-        raise ValueError(f"{quoted(reference)} is a preset, not a protocol; write `{PRESETS[preset]}`")
     # The built-in ones first, since looking through the installed packages takes time.
     return match(reference, RESERVED) or choose("protocol", reference, _registered())
 

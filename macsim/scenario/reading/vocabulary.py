@@ -44,9 +44,6 @@ _THEIR_WORDS = {
     "retry_limit": "retries maxretries",
 }
 
-PRESETS = {"best": "{name: reservation, preset: best}"}
-"""Words that read like a protocol's name, with the entry that they stand for."""
-
 
 def ours(word: str) -> list[str]:
     """Our names for a word, given in lower case and without punctuation."""

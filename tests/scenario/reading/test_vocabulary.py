@@ -8,7 +8,6 @@ import pytest
         ("protocols: [802.11]", "'dcf'?"),
         ("protocols: [Wi-Fi]", "'dcf'?"),
         ("protocols: [zigbee]", "'ieee802154'?"),
-        ("protocols: [best]", "`{name: reservation, preset: best}`"),
         ("phy: wifi", "'802.11a'?"),
         ("phy: {standard: lora, SF: 7}", "'spreading_factor'?"),
         ("traffic: cbr", "'periodic'?"),

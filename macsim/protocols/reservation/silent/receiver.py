@@ -17,7 +17,7 @@ def lead(cell: Cell, rules: Rules, rate: float | None) -> Process:
     reserving, owes_pause = 0, False  # the ticks that this lap has spent on finding senders
     while True:
         heard = yield from _hear(cell, rules)
-        if cell.busy_until() > cell.now:  # a neighbour has the medium
+        if cell.busy_until() > heard[-1].end:  # a neighbour has the medium, or is about to get its reply
             continue
         decoded, start = [one for one in heard if one.content], min(one.start for one in heard)
         is_in_turn, lap = owner is not None and start < scheduler.starts_at, scheduler.lap
@@ -41,7 +41,8 @@ def lead(cell: Cell, rules: Rules, rate: float | None) -> Process:
             hold, owes_pause = pause_length(cell), False
 
         reply = Reply(rules.network, acknowledged, owner, hold, scheduler.plan(cell.now + length + hold))
-        silence = hold if rules.rts_cts and owner is not None else 0
+        # Each reply renews the silence, so a turn that breaks off keeps nobody waiting.
+        silence = min(hold, rules.packet) if rules.rts_cts and owner is not None else 0
         yield cell.transmit(reply, length=length, kind=kind, hold=silence)
 
 

@@ -45,7 +45,7 @@ class Rules:
         idle = max(timing.idle, self.sensing)
         self.rounds = idle, idle
         """An idle round among requests, and among offers."""
-        self.patience = timing.sifs + self.sensing
+        self.patience = self._gap = timing.sifs + self.sensing
         """The quiet after which a terminal that has just woken sends without a schedule."""
         self.kinds = (
             (False,) if rts_cts or not immediate else (True, False) if immediate == "auto" else (True,)
@@ -56,8 +56,9 @@ class Rules:
             self._step = max(idle, self.request + max(self.cts, self.nack, self.sensing))
             self.rounds = self._step, max(idle, data + max(self.ack, self.sensing))
             self.patience, self.offers_unasked = max(self.rounds), min(self.kinds)
+            self._gap = self.rounds[max(self.kinds)]
 
     def backoff(self, random: Random, unanswered: int = 0) -> int:
         """The quiet to wait for if a reply may have been missed. It grows with each try that gets none."""
-        steps = -(-self.patience // self._step)  # whole ones, so as to collide with one window and not two
+        steps = -(-self._gap // self._step)  # whole ones, so as to collide with one window and not two
         return (steps + int(random.random() * (8 << min(unanswered, 7)))) * self._step

@@ -65,7 +65,9 @@ class Scheduler:
     def _best(self, addresses: int, others: float, offers: bool) -> tuple[float, int, bool]:
         """The ticks wasted for one sender among some others, with the width that wastes the least."""
         rules = self._rules
-        collision = (rules.packet if offers else rules.request + rules.nack) * others / addresses / 2
+        # Parting those who collide takes about two more rounds.
+        lost = (rules.packet if offers else rules.request + rules.nack) + 2 * rules.rounds[offers]
+        collision = lost * others / addresses / 2
         idle = rules.rounds[offers] / (others + 2)
         square = idle * addresses / collision if collision else math.inf
         width = int(min(0.5 + math.sqrt(0.25 + square), addresses))

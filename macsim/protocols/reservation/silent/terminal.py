@@ -63,8 +63,8 @@ def _listen(terminal: Terminal, rules: Rules, wait: int, unanswered: int = 0) ->
         message = (yield terminal.receive(within)) if within > 0 else None
         if message and message.sender == terminal.cell.id and (reply := content_of(message, Reply, rules)):
             return reply
-        if (busy_until := terminal.busy_until()) <= quiet_from:
+        if (busy_until := terminal.busy_until()) <= quiet_from and not message:
             yield terminal.wait(max(due - terminal.now, 0))
             return None
         quiet_from = busy_until
-        due = max(quiet_from + rules.backoff(terminal.random, unanswered), terminal.now + rules.sensing)
+        due = max(due, quiet_from + rules.backoff(terminal.random, unanswered), terminal.now + rules.sensing)

@@ -1,26 +1,26 @@
 name: showdown-wifi
 description: >-
-  The same contest on 802.11a, against polls as short as an idle round, and DCF with bursts and no retry limit.
-  dcf-burst has the standard's cw_min of 15, and three more have 3, 31 and 255. Expect the best DCF to lead by a
-  few percent at the lightest load. Expect best to have the lowest delay at loads of 0.5 to 0.85, with polling
-  close behind at 0.85, and to carry as much as polling in overload. Its calls take no airtime here.
+  The same contest on 802.11a, with every reply on the air. DCF has bursts, no retry limit and the best of five
+  windows at each point, and a poll is a frame of 28 µs and a SIFS. Expect DCF to lead by about a tenth at the
+  lightest load, and best to have the lowest delay from a load of 0.5.
 terminals: 5
-duration: 6 s
+duration: 3 s
 warmup: 25%
 seed: 1
 replications: 3
 phy: {standard: 802.11a, data_rate: 54 Mbps, payload: 1500 B}
-channel: {idle_slots: backoff}
+channel: {idle_slots: backoff, feedback: on-air}
 queue_limit: 20
 traffic: {model: poisson, load: 0.5}
 protocols:
-  - {name: reservation, label: best, preset: best}
-  - {name: reservation, label: paper}
+  - best
+  - {name: reservation, label: paper, finish_slots: 0}
   - {name: dcf, label: dcf-burst, burst: true, retry_limit: null}
-  - {name: dcf, label: dcf-burst-cw3, burst: true, retry_limit: null, cw_min: 3}
-  - {name: dcf, label: dcf-burst-cw31, burst: true, retry_limit: null, cw_min: 31}
-  - {name: dcf, label: dcf-burst-cw255, burst: true, retry_limit: null, cw_min: 255}
-  - {name: polling, poll_slots: 9 us}
+  - {name: polling, poll_slots: 44 us}
 sweep:
-  traffic.load: [0.1, 0.3, 0.5, 0.7, 0.85, 1.2]
+  traffic.load: [0.1, 0.3, 0.5, 0.7, 0.85]
   terminals: [5, 50]
+tune:
+  minimize: delay_mean
+  options:
+    dcf-burst.cw_min: [3, 7, 15, 31, 255]

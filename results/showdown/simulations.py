@@ -1,92 +1,193 @@
-"""Runs the studies behind docs/showdown.md, and keeps their summaries and plots beside this file."""
+"""Runs the studies behind docs/showdown.md, and writes their tables and the picture beside this file.
+
+In each cell, `tune` first chooses every rival's settings in short runs. All protocols then run with another
+seed, twice: at half length, and at the full length that the page reports.
+"""
 
 import argparse
-import shutil
-import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
+import matplotlib.pyplot as plt
 import pandas as pd
 
 import macsim
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("studies", nargs="*", help="the studies to run, by their folders' names; all by default")
-parser.add_argument("--length", type=float, default=1, help="multiplies every run's length")
-parser.add_argument("--jobs", type=int, help="worker processes; one per core by default")
-ARGUMENTS = parser.parse_args()
-
 HERE = Path(__file__).parent
-LENGTH = ARGUMENTS.length
-SLOTS, SECONDS = {"duration": 300_000 * LENGTH}, {"duration": f"{20 * LENGTH} s"}
-
-BEST = {"name": "reservation", "label": "best", "preset": "best"}
-PAPER = {"name": "reservation", "label": "paper"}
-PLAIN = {"name": "reservation", "label": "paper-no-finish", "finish_slots": 0}
-CSMA_CA = {"name": "csma-ca", "label": "csma-ca-burst", "burst": True, "initial_backoff": False}
-CSMA_FIXED = {"name": f"{HERE / 'fixed_window.py'}:FixedWindowCsma", "label": "csma-fixed"}
-DCF = {"name": "dcf", "label": "dcf-burst", "burst": True, "retry_limit": None}
-RIVALS = [BEST, PLAIN, CSMA_CA, "polling"]
-OPTIONS = {"piggyback": True, "immediate": "auto", "addresses": True}
-EACH_OPTION = [
-    PLAIN,
-    *(PLAIN | {"label": f"only-{name}", name: value} for name, value in OPTIONS.items()),
-    *(BEST | {"label": f"without-{name}", name: False} for name in OPTIONS),
-    BEST,
+METRICS = [
+    "delay_mean",
+    "delay_mean_ms",
+    "delay_p99",
+    "energy_per_packet_mj",
+    "throughput_mbps",
+    "last_delivery",
 ]
-FIFTY = SLOTS | {"terminals": 50, "sweep": {"traffic.load": [0.3, 0.75]}}
-BURSTY = {"traffic.model": "on-off", "traffic.on": 100, "traffic.off": 1900}
-ON_WIFI = [BEST, PAPER, DCF, {"name": "polling", "poll_slots": "9 us"}]
-EACH_LOAD = {"traffic.load": [0.15, 0.3, 0.6, 0.75, 0.9], "terminals": [50]}
-EACH_WINDOW = {
-    "traffic.load": [0.1, 0.3, 0.5, 0.7, 0.85, 1.2],
-    "terminals": [5, 50],
-    "dcf-burst.cw_min": [3, 7, 15, 31, 63, 255],
+
+WIFI = {
+    "phy": {"standard": "802.11a", "data_rate": "54 Mbps", "payload": "1500 B"},
+    "channel": {"idle_slots": "backoff", "feedback": "on-air"},
+    "radio": {"draw": {"send": "1000 mW", "receive": "300 mW", "sleep": "0 mW"}},
+    "queue_limit": 20,
+    "metrics": ["delay_mean", "delay_p99", "energy_per_packet_mj"],
 }
-# The search has a seed of its own, so the luck that makes a window win is not in the winner's figure.
-SEARCH = {"duration": f"{8 * LENGTH} s", "seed": 2, "replications": 2}
+BEST = {"name": "best", "label": "best"}
+PAPER = {"name": "reservation", "label": "paper", "finish_slots": 0}
+DCF = {"name": "dcf", "label": "dcf", "burst": True, "retry_limit": None}
+POLLING = {"name": "polling", "label": "polling", "poll_slots": "44 us"}
+CSMA = {"name": "csma", "label": "csma"}
+CSMA_CA = {"name": "csma-ca", "label": "csma-ca", "burst": True}
+SMALL_WINDOWS = {"cw_min": [1, 3, 7, 15, 31, 63]}
+ALL_WINDOWS = {"cw_min": [7, 15, 31, 63, 127, 255, 1023], "cw_max": [255, 16383]}
 
-STUDIES = {
-    "slots": ("showdown", SLOTS),
-    "csma-fixed": ("showdown", SLOTS | {"protocols": [CSMA_FIXED], "sweep": EACH_LOAD}),
-    "wifi": ("showdown-wifi", SECONDS | {"protocols": ON_WIFI}),
-    "dcf-windows": ("showdown-wifi", SEARCH | {"protocols": [DCF], "sweep": EACH_WINDOW}),
-    "options": ("showdown", FIFTY | {"protocols": EACH_OPTION}),
-    "on-off": ("showdown", FIFTY | {"protocols": RIVALS, **BURSTY}),
-    "dominant": ("showdown", FIFTY | {"protocols": RIVALS, "traffic.weights": [49] + [1] * 49}),
+
+class Cell(NamedTuple):
+    case: str
+    terminals: int
+    load: float
+    scenario: dict
+    slots: float
+    """The length of a full run."""
+    protocols: list[tuple[dict, dict]]
+    """Each with the options to tune."""
+    aim: tuple[str, str] = ("minimize", "delay_mean")
+
+
+def on_wifi(case, terminals, load, others=(), windows=None, packets=None, channel=None, **keys):
+    traffic = {"model": "poisson", "load": load} | keys.pop("traffic", {})
+    scenario = WIFI | {"channel": WIFI["channel"] | (channel or {}), "traffic": traffic} | keys
+    slots = (packets or (10_000 if load < 0.7 else 50_000)) * 308 / 128 / load
+    rivals = [
+        (DCF, windows or (SMALL_WINDOWS if load < 0.7 else ALL_WINDOWS)),
+        *((one, {}) for one in others),
+    ]
+    return Cell(case, terminals, load, scenario, slots, [(BEST, {}), *rivals])
+
+
+def in_slots(sensing, load):
+    """An idle round and a look at the carrier take equally long. A poll takes half a slot or more."""
+    channel = {"idle_slots": sensing, "propagation": sensing}
+    scenario = {"packet_slots": 3, "channel": channel, "traffic": {"model": "poisson", "load": load}}
+    protocols = [
+        (BEST, {}),
+        (PAPER, {}),
+        (CSMA, {"retry_window": [0.5, 1, 2, 4, 8, 16, 32, 64]}),
+        (CSMA_CA, {"initial_backoff": [False, True]}),
+        (POLLING | {"poll_slots": max(sensing, 0.5)}, {}),
+    ]
+    return Cell(
+        f"{sensing} slot", 50, load, scenario, (10_000 if load < 0.6 else 30_000) * 3 / load, protocols
+    )
+
+
+def hard_cases():
+    with_rts = {"cw_min": [7, 15, 31, 63, 255], "cw_max": [16383], "rts_cts": [False, True]}
+    for load in (0.1, 0.5):
+        yield on_wifi("hidden", 50, load, (), with_rts, 20_000, {"idle_slots": 1}, topology="hidden-pair")
+    for lost, terminals, load in ((0.01, 50, 0.7), (0.2, 5, 0.3), (0.2, 50, 0.5)):
+        yield on_wifi(f"{lost:.0%} lost", terminals, load, channel={"control_loss": lost})
+    bursts = {"model": "on-off", "on": "13 ms", "off": "243 ms"}
+    for load in (0.3, 0.6):
+        yield on_wifi("on-off", 50, load, windows=ALL_WINDOWS, packets=50_000, traffic=bursts)
+    wide = {"cw_min": [15, 31, 63, 255, 511, 1023], "cw_max": [16383]}
+    for terminals in (5, 50):
+        cell = on_wifi("overload", terminals, 1.2, windows=wide, packets=20_000)
+        yield cell._replace(aim=("maximize", "throughput"))
+    batch = WIFI | {"traffic": {"model": "batch", "size": 1000}, "warmup": 0, "metrics": ["last_delivery"]}
+    windows = {"cw_min": [15, 255, 1023, 2047, 4095, 8191], "cw_max": [1023, 16383]}
+    yield Cell("batch", 10_000, 0, batch, 24_000, [(BEST, {}), (DCF, windows)], ("minimize", "last_delivery"))
+
+
+TABLES = {
+    "wifi": [
+        on_wifi("poisson", terminals, load, [POLLING, PAPER])
+        for terminals in (5, 50, 500)
+        for load in (0.1, 0.3, 0.5, 0.7, 0.85)
+    ],
+    "hard-cases": list(hard_cases()),
+    "slots": [in_slots(sensing, load) for sensing in (1, 0.07) for load in (0.15, 0.3, 0.6, 0.9)],
 }
 
 
-def run(name, scratch):
-    scenario, overrides = STUDIES[name]
-    plots = ["plots/delay.png"] if name in ("slots", "wifi") else []
-    results = macsim.run(scenario, overrides=overrides, out=scratch, jobs=ARGUMENTS.jobs, report=bool(plots))
-    for file in ("summary.csv", *plots):
-        shutil.copy(results.folder / file, HERE / name)
-    resolved = (results.folder / "scenario.resolved.yaml").read_text(encoding="utf-8")
-    portable = resolved.replace(str(HERE), "..")  # the plug-in's path
-    (HERE / name / "scenario.resolved.yaml").write_text(portable, encoding="utf-8")
+def run(folder, scenario):
+    return macsim.run(scenario, out=ARGUMENTS.runs / folder, jobs=ARGUMENTS.jobs, report=False).summary
 
 
-def run_winners(name, scratch):
-    """Each cell's best window in `dcf-windows`: that of the least delay, or in overload the most carried."""
-    search, rows = pd.read_csv(HERE / "dcf-windows/summary.csv"), []
-    for (load, _), cell in search.groupby(["traffic.load", "terminals"]):
-        winner = cell["throughput"].idxmax() if load > 1 else cell["delay_mean"].idxmin()
-        point = {key: [search.loc[winner, key].item()] for key in EACH_WINDOW}
-        overrides = SECONDS | {"protocols": [DCF], "sweep": point}
-        results = macsim.run(
-            "showdown-wifi", overrides=overrides, out=scratch, jobs=ARGUMENTS.jobs, report=False
+def measure(cell, protocol, options):
+    """One row of a table."""
+    label, settings = protocol["label"], {}
+    folder = f"{cell.case}-{cell.terminals}-{cell.load}/{label}".replace(" ", "-")
+    scenario = {"terminals": cell.terminals, "warmup": "20%", "protocols": [protocol]} | cell.scenario
+    if options:
+        tune = {cell.aim[0]: cell.aim[1], "options": {f"{label}.{key}": options[key] for key in options}}
+        trials = {"duration": round(cell.slots / 3), "seed": 2, "replications": 2, "tune": tune}
+        [chosen] = run(f"{folder}-tuning", scenario | trials).to_dict("records")
+        settings = {key: chosen[f"{label}.{key}"] for key in options}
+    scenario |= {"protocols": [protocol | settings], "seed": 1, "replications": 5}
+    half, full = (
+        run(f"{folder}-{share}", scenario | {"duration": round(cell.slots * share)}).iloc[0]
+        for share in (0.5, 1)
+    )
+    figures = [name + part for name in METRICS if name in full for part in ("", "_ci")]
+    return {
+        **{"case": cell.case, "terminals": cell.terminals, "load": cell.load, "protocol": label},
+        "settings": ", ".join(f"{key}: {str(value).lower()}" for key, value in settings.items()),
+        **full[[*figures, "dropped_protocol", "unsettled"]],
+        **{f"half_{name}": half[name] for name in (cell.aim[1], f"{cell.aim[1]}_ci")},
+    }
+
+
+def compare_options():
+    """The paper's form with one option added, and `best` with one taken away."""
+    options = {"piggyback": True, "immediate": "auto", "addresses": True}
+    protocols = [
+        PAPER,
+        *(PAPER | {"label": f"only-{name}", name: value} for name, value in options.items()),
+        *(BEST | {"label": f"without-{name}", name: False} for name in options),
+        BEST,
+    ]
+    scenario = {"terminals": 50, "duration": 300_000, "warmup": "25%", "seed": 1, "replications": 3}
+    scenario |= {"traffic": {"model": "poisson", "load": 0.3}, "sweep": {"traffic.load": [0.3, 0.75]}}
+    summary = run("options", scenario | {"protocols": protocols})
+    return summary[["traffic.load", "protocol", "delay_mean", "delay_mean_ci", "unsettled"]]
+
+
+def draw(table):
+    """Mean delay over the load, with a panel for each number of terminals."""
+    lines = {
+        "best": ("best", "#0072b2", "o"),
+        "dcf": ("DCF, tuned at each point", "#d55e00", "s"),
+        "polling": ("polling", "#009e73", "^"),
+        "paper": ("the paper's form", "#888888", "D"),
+    }
+    figure, panels = plt.subplots(1, 3, figsize=(9, 3.3), sharey=True, layout="constrained")
+    for panel, (terminals, rows) in zip(panels, table[~table["unsettled"]].groupby("terminals"), strict=True):
+        for label, (name, colour, marker) in lines.items():
+            own = rows[rows["protocol"] == label]
+            delay = own["load"] * 100, own["delay_mean_ms"], own["delay_mean_ms_ci"]
+            panel.errorbar(*delay, label=name, color=colour, marker=marker, markersize=4)
+        panel.set(
+            title=f"{terminals} terminals", xlabel="Load (%)", yscale="log", xticks=[10, 30, 50, 70, 85]
         )
-        rows.append(results.summary)
-    pd.concat(rows).to_csv(HERE / name / "summary.csv", index=False)
+        panel.set_yticks(ticks := [0.3, 1, 3, 10, 30, 100], map(str, ticks))
+        panel.grid(color="#e5e5e5")
+        panel.spines[["top", "right"]].set_visible(False)
+    panels[0].set_ylabel("Mean delay on 802.11a (ms)")
+    panels[0].legend(frameon=False)
+    figure.savefig(HERE / "delay.png", dpi=150)
 
 
-RUNNERS = dict.fromkeys(STUDIES, run) | {"dcf-tuned": run_winners}
-if unknown := set(ARGUMENTS.studies) - RUNNERS.keys():
-    parser.error(f"no study is called {min(unknown)}; there are {', '.join(RUNNERS)}")
-
-for name in ARGUMENTS.studies or RUNNERS:
-    (HERE / name).mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        RUNNERS[name](name, scratch)
-    print(f"{name}: done", flush=True)
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)} and options; all by default")
+    parser.add_argument("--jobs", type=int, help="worker processes; one per core by default")
+    parser.add_argument("--runs", type=Path, default="build/showdown", help="keeps the runs, so as to resume")
+    ARGUMENTS = parser.parse_args()
+    if unknown := set(ARGUMENTS.tables) - {*TABLES, "options"}:
+        parser.error(f"no table is called {min(unknown)}")
+    for name in ARGUMENTS.tables or [*TABLES, "options"]:
+        rows = (measure(cell, *entry) for cell in TABLES.get(name, ()) for entry in cell.protocols)
+        table = compare_options() if name == "options" else pd.DataFrame(rows)
+        table.to_csv(HERE / f"{name}.csv", index=False, float_format="%.6g")
+        if name == "wifi":
+            draw(table)
+        print(f"{name}: done", flush=True)

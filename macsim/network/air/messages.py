@@ -73,9 +73,7 @@ class Audience:
 
     def garble(self, frame: Frame, node: int) -> Message:
         """What is left of a frame that a node hears, and cannot decode."""
-        return Message(
-            None, None, None, frame.start, frame.end, self._channel, self._links.level(frame, node)
-        )
+        return Message(None, None, None, frame.start, frame.end, self.channel, self._links.level(frame, node))
 
     def tell_of_delivery(self, frame: Frame, packet: Packet) -> None:
         """A verb other than `transmit` has delivered a packet to the addressee of a frame."""

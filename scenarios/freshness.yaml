@@ -19,7 +19,7 @@ protocols:
   - threshold-aloha
   - stabilized-aloha
   - sicta
-  - {name: reservation, label: best, preset: best}
+  - best
 sweep:
   terminals: [10, 30, 100]
 metrics: [age_mean, throughput]

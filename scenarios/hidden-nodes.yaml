@@ -14,7 +14,7 @@ queue_limit: 10
 traffic: {model: poisson, load: 0.5}
 protocols:
   - reservation
-  - {name: reservation, label: best, preset: best}
+  - best
   - dcf
   - {name: dcf, label: dcf-rts, rts_cts: true}
   - {name: dcf, label: dcf-rts-burst, rts_cts: true, burst: true}

@@ -20,7 +20,7 @@ protocols:
   - {name: rach, label: rach-barring, barring: 0.5, barring_time: 4 s}
   - {name: rach, label: rach-patient, backoff: 960 ms, retry_limit: none}
   - {name: reservation, finish_slots: 0}
-  - {name: reservation, label: best, preset: best}
+  - best
   - stabilized-aloha
   - fcfs
 metrics: [delivery_ratio, last_delivery, delay_mean]

@@ -10,7 +10,7 @@ seed: 1
 replications: 3
 traffic: {model: poisson, load: 0.3}
 channel: {feedback_error: 0.01, packet_loss: 0.01}
-protocols: [reservation, {name: reservation, label: best, preset: best}, stack, csma-ca]
+protocols: [reservation, best, stack, csma-ca]
 sweep:
   channel.feedback_error: [0, 0.01, 0.05, 0.1, 0.2]
   channel.feedback_scope: [cell, terminal]

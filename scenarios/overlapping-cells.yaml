@@ -20,7 +20,7 @@ traffic: {model: poisson, load: 0.5}
 protocols:
   - reservation
   - {name: reservation, label: reservation-rts, rts_cts: true}
-  - {name: reservation, label: best-rts, preset: best, rts_cts: true}
+  - {name: best, label: best-rts, rts_cts: true}
   - dcf
   - {name: dcf, label: dcf-rts-burst, rts_cts: true, burst: true}
 sweep:

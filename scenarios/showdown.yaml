@@ -12,7 +12,7 @@ replications: 3
 packet_slots: 3
 traffic: {model: poisson, load: 0.6}
 protocols:
-  - {name: reservation, label: best, preset: best}
+  - best
   - {name: reservation, label: paper}
   - {name: reservation, label: paper-no-finish, finish_slots: 0}
   - {name: csma-ca, label: csma-ca-burst, burst: true, initial_backoff: false}

@@ -138,6 +138,7 @@ class Losses:
         chances = {
             "packet_loss": faults.packet_loss * frame.kind.is_lossy,
             "control_loss": faults.control_loss * (not frame.kind.is_data),
+            "feedback_error": getattr(frame, "garbling", 0) and faults.feedback_error,
         }
         return " and ".join(f"`{key}` is {100 * chance:g}%" for key, chance in chances.items() if chance)
 

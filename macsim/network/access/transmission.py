@@ -89,9 +89,11 @@ class Transmission:
 
     def _end(self, _: Event) -> None:
         channel, frame, packet = self._channel, self._frame, self._packet
-        is_wrong = frame.kind.is_reply and channel.faults.garbles_reply(channel.random, per_terminal=False)
-        listeners = (one for one in self._listeners().items() if one[0] != frame.sender)
-        outcomes = [LOST if is_wrong else self._hand_to(node, ears) for node, ears in listeners]
+        if frame.kind.is_reply:
+            frame.garbling = channel.faults.garbling(channel.random)
+        outcomes = [
+            self._hand_to(node, ears) for node, ears in self._listeners().items() if node != frame.sender
+        ]
         if not (outcomes or packet) and frame.to == EVERYONE:  # a beacon that nobody was awake for
             outcomes = [COLLIDED if len(frame.heard) > 1 else OK]
         outcome = next((one for one in (OK, COLLIDED) if one in outcomes), LOST)
@@ -119,10 +121,7 @@ class Transmission:
         heard = channel.medium.heard_at(node, frame.start, frame.end)
         if frame not in heard:
             return LOST
-        outcome = channel.judge(frame, node, heard)
-        if frame.kind.is_reply and channel.faults.garbles_reply(channel.random, per_terminal=True):
-            outcome = LOST
-        if outcome is not OK:
+        if (outcome := channel.judge(frame, node, heard)) is not OK:
             for ear in ears:
                 if ear.hears_garbled and frame.to == node:
                     ear.give(channel.audience.garble(frame, node))

@@ -21,15 +21,18 @@ class Faults:
     def loses(self, frame: Frame, random: Random) -> bool:
         if self.packet_loss > 0 and frame.kind.is_lossy and random.random() < self.packet_loss:
             return True
+        if self.feedback_error and hasattr(frame, "garbling") and random.random() < frame.garbling:
+            return True
         return self.control_loss > 0 and self.loses_control(frame, random)
 
     def loses_control(self, frame: Frame, random: Random) -> bool:
         return self.control_loss > 0 and not frame.kind.is_data and random.random() < self.control_loss
 
-    def garbles_reply(self, random: Random, per_terminal: bool) -> bool:
-        """A reply that says more than 0, 1 or e has a checksum, so a wrong one is as good as lost."""
-        chance = self.feedback_error if self.per_terminal == per_terminal else 0
-        return chance > 0 and random.random() < chance
+    def garbling(self, random: Random) -> float:
+        """The chance that a listener gets a protocol's own reply wrong. Its checksum then makes it lost."""
+        if self.per_terminal or not self.feedback_error:
+            return self.feedback_error
+        return random.random() < self.feedback_error
 
     def as_heard(self, feedback: Feedback, random: Random) -> Feedback:
         if random.random() >= self.feedback_error:

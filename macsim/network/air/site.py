@@ -52,6 +52,8 @@ class Frame:
     settings: Settings
     missed_by: list[int]
     """The receivers that had no demodulator free for it, if they have a limit."""
+    garbling: float
+    """Only in a reply that a protocol has made: the chance that a feedback error loses it at a listener."""
     account: Any
     """What `macsim inspect` knows of it, in a run that it watches."""
     tiles: Sequence[int]

@@ -249,3 +249,89 @@ def test_only_a_receivers_own_follow_can_talk():
 
     with pytest.raises(ValueError, match="led_by_receiver"):
         trace(Shared(), network_of(terminals=1, traffic="none", duration=9))
+
+
+def test_a_garbled_frame_is_given_only_on_request_and_only_to_its_addressee():
+    log = []
+
+    def listen(node, garbled=True):
+        while True:
+            message = yield node.receive(garbled=garbled)
+            log.append((node.id, message.sender, message.content, message.start / SLOT, message.end / SLOT))
+
+    senders = says(0, to=2), says(1, to=3)
+    play(*senders, listen, lambda node: listen(node, garbled=False), follow=listen)
+    assert log == [(2, None, None, 0, 2)]
+
+
+def test_a_hold_silences_bystanders_and_is_part_of_the_packets_delay():
+    log = []
+
+    def send(terminal):
+        packet = yield terminal.next_packet()
+        yield terminal.transmit(packet=packet, length=2 * SLOT, to="receiver", hold=SLOT)
+        terminal.release(packet)
+
+    def watch(terminal):
+        for _ in range(4):
+            log.append(terminal.busy_until() / SLOT)
+            yield terminal.wait(SLOT)
+
+    groups = [
+        {"name": "a", "terminals": 1, "traffic": {"model": "batch", "size": 1}},
+        {"name": "b", "terminals": 1},
+    ]
+    metrics = play(send, watch, groups=groups, terminals=None).metrics
+    assert (metrics["delay_mean"], metrics["dropped"]) == (3, 0)
+    assert log == [0, 2, 3, 2]  # a frame is not sensed at its first tick, and a silence that is over is none
+
+
+def test_a_frame_counts_as_the_kind_that_it_is_given():
+    run = play(says(1, kind="request", to="receiver"), follow=says(5, kind="nack"))
+    assert [row.kind for row in run.channel] == ["request", "nack"]
+    assert [run.metrics[key] for key in ("requests", "share_reservation", "share_collision")] == [1, 0.1, 0.1]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"), [({"kind": "data"}, "one of request"), ({"hold": -1}, "`hold`")]
+)
+def test_an_unknown_kind_and_a_negative_hold_are_refused(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        play(says(1, **options))
+
+
+@pytest.mark.parametrize("scope", ["cell", "terminal"])
+def test_a_feedback_error_loses_a_reply_for_the_whole_cell_or_for_one_terminal(scope):
+    logs = [], []
+
+    def reply(cell):
+        while True:
+            yield cell.transmit(length=SLOT, kind="ack")
+
+    errors = {"feedback_error": 0.25, "feedback_scope": scope}
+    play(*(hears(log, times=999) for log in logs), follow=reply, channel=errors, duration=400)
+    assert len(logs[0]) == pytest.approx(300, abs=26)
+    assert (logs[0] == logs[1]) == (scope == "cell")
+
+
+@pytest.mark.parametrize(
+    ("megabits", "reply", "bits", "micros"),
+    [(54, "ack", 58, 0), (54, "ack", 59, 4), (6, "ack", 10, 0), (6, "ack", 11, 4), (54, "cts", 38, 8)],
+)
+def test_a_reply_grows_by_whole_symbols_once_its_spare_bits_are_used(megabits, reply, bits, micros):
+    log = []
+    play(says(0), follow=lambda cell: log.append(cell.reply_growth(reply, bits)), phy={"data_rate": megabits})
+    assert log == [1000 * micros]
+
+
+def test_sleep_turns_off_a_radio_that_a_packet_would_keep_on():
+    class Dozing(Protocol):
+        def listens_when(self):
+            return "holding"
+
+        def run(self, terminal):
+            yield terminal.wait(5 * SLOT)
+            yield terminal.sleep(12 * SLOT)
+
+    network = network_of(terminals=1, traffic="saturated", duration=20, **DRAW)
+    assert trace(Dozing(), network).metrics["radio_asleep"] == pytest.approx(12 / 20)

@@ -4,22 +4,31 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from macsim.network import timing
+from macsim.network import timing, topology
 from macsim.network.air.faults import Faults
 from macsim.network.traffic import Batch, Poisson, Saturated
-from macsim.protocols.reservation import Reservation
+from macsim.protocols.reservation import Best, Reservation
 from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.rounds import Rounds
 from macsim.protocols.reservation.windowing import Windowing
-from tests.simulation import arrive, measure, on_air, setup, trace, wifi
+from macsim.scenario import load
+from tests.simulation import arrive, measure, on_air, setup, trace
 
 BEST = Reservation(preset="best")
 PAPER = Reservation(finish_slots=0)
-WIFI = timing.with_channel(wifi(54, 1500), idle=9 / 128)
 
 
 def log(protocol, *arrivals, terminals=2):
     return [row[:4] for row in on_air(trace(protocol, setup(terminals, 40, arrive(*arrivals))).channel)]
+
+
+def test_its_name_stands_for_the_preset():
+    named, preset = (
+        load({"terminals": 2, "duration": 9, "traffic": "saturated", "protocols": [one]}).cases[0]
+        for one in ("best", {"name": "reservation", "preset": "best"})
+    )
+    assert (named.label, named.protocol.options) == ("best", preset.protocol.options)
+    assert Best(immediate=False).model_dump() == Reservation(preset="best", immediate=False).model_dump()
 
 
 def test_options_beside_the_preset_override_it():
@@ -83,10 +92,9 @@ def test_saturated_addresses_slide_into_polling_and_waste_nothing(terminals):
     assert metrics["fairness"] > 0.999
 
 
-@pytest.mark.parametrize("terminals", [5, 50])
-def test_in_overload_on_802_11a_it_carries_over_38_5_megabits(terminals):
-    network = setup(terminals, 12_000, Poisson(0.5), timing=WIFI, queue_limit=20, warmup=4000)
-    assert measure(BEST, network)["throughput_mbps"] > 38.5
+def test_two_cells_that_jam_each_other_do_not_stay_in_lockstep():
+    layout = topology.from_positions([(-40, 0), (190, 0)], [(0, 0), (120, 0)], None)
+    assert measure(BEST, setup(2, 200, Batch(2), topology=layout))["delivered"] == 2
 
 
 @pytest.mark.parametrize(

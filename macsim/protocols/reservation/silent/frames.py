@@ -62,6 +62,15 @@ class Reply(NamedTuple):
     """The ticks before the schedule starts: that turn, or a pause for the neighbours."""
     schedule: Schedule
 
+    def __str__(self) -> str:
+        """For `macsim inspect`."""
+        first, collided, narrow, wide, offers = self.schedule
+        turn = "" if self.owner is None else f"address {self.owner} has the turn, and then "
+        split = f"windows of {narrow} for the {collided} that collided, then " if collided else ""
+        return (
+            f"{turn}{'packets' if offers else 'requests'} from address {first} on: {split}windows of {wide}"
+        )
+
 
 Content = TypeVar("Content", Header, Reply)
 

@@ -41,6 +41,7 @@ def lead(cell: Cell, rules: Rules, rate: float | None) -> Process:
             hold, owes_pause = pause_length(cell), False
 
         reply = Reply(rules.network, acknowledged, owner, hold, scheduler.plan(cell.now + length + hold))
+        cell.note(reply)
         # Each reply renews the silence, so a turn that breaks off keeps nobody waiting.
         silence = min(hold, rules.packet) if rules.rts_cts and owner is not None else 0
         yield cell.transmit(reply, length=length, kind=kind, hold=silence)

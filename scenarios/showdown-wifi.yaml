@@ -14,7 +14,7 @@ queue_limit: 20
 traffic: {model: poisson, load: 0.5}
 protocols:
   - best
-  - {name: reservation, label: paper, finish_slots: 0}
+  - {name: reservation, label: paper}
   - {name: dcf, label: dcf-burst, burst: true, retry_limit: null}
   - {name: polling, poll_slots: 44 us}
 sweep:

@@ -1,9 +1,21 @@
 """The base class of every section of keys in a scenario."""
 
+import ast
+import inspect
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any, Self
+from itertools import pairwise
+from typing import Any, Self, cast
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, WrapValidator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    ValidationInfo,
+    WrapValidator,
+    model_validator,
+)
+from pydantic_core import CoreSchema
 
 from macsim.scenario.reading.problems import KeyPath, Problem, UnknownKey, under
 from macsim.scenario.reading.spelling import akin, choose, unknown
@@ -18,7 +30,6 @@ class Section(BaseModel):
         allow_inf_nan=False,
         coerce_numbers_to_str=True,
         validate_default=True,
-        use_attribute_docstrings=True,
         defer_build=True,
     )
 
@@ -29,6 +40,16 @@ class Section(BaseModel):
             return data
         refuse_unknown("key", data, cls.model_fields)
         return {key: value for key, value in data.items() if value is not None}
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core: CoreSchema, handler: GetJsonSchemaHandler) -> Any:
+        """pydantic could take each key's docstring itself, but it would read the source at every start."""
+        schema = handler(core)
+        keys = handler.resolve_ref_schema(schema)["properties"]
+        for base in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
+            for key, text in _docstrings(base):
+                keys.get(key, {})["description"] = text
+        return schema
 
     @classmethod
     def among(cls, data: Mapping[str, Any]) -> Self:
@@ -42,6 +63,14 @@ class Section(BaseModel):
                 yield from (((key, *path), default) for path, default in value.defaults())
             elif key not in self.model_fields_set and value not in (None, (), "", {}):
                 yield (key,), type(self).model_fields[key].default
+
+
+def _docstrings(kind: type) -> Iterator[tuple[str, str]]:
+    [definition] = ast.parse(inspect.getsource(kind)).body
+    for pair in pairwise(cast(ast.ClassDef, definition).body):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(id=key)), ast.Expr(value=ast.Constant(value=str(text))):
+                yield key, inspect.cleandoc(text)
 
 
 def refuse_unknown(what: str, keys: Collection[str], known: Collection[str]) -> None:

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.special import stdtrit
 
-from macsim.report.drawing.style import INK, Pen, house_style, pens_for
+from macsim.report.drawing.style import INK, LineStyle, house_style, line_styles
 from macsim.solver.genie import solve_genie
 from macsim.solver.pomdp.belief import first_belief
 from macsim.solver.pomdp.model import build_model
@@ -108,12 +108,12 @@ def summarise(term: str, curve: pd.DataFrame, records: list[Record]) -> dict[str
 
 
 def draw_panel(axes: Axes, table: pd.DataFrame, variants: list[str]) -> None:
-    pens = pens_for(list(VARIANTS)) | {UNTRAINED: Pen("black", "X")}
+    styles = line_styles(list(VARIANTS)) | {UNTRAINED: LineStyle("black", "X")}
     for variant in variants:
-        curve, pen = table[table.variant == variant], pens[variant]
+        curve, style = table[table.variant == variant], styles[variant]
         low, high = curve.slots - curve.slots_ci, curve.slots + curve.slots_ci
-        axes.fill_between(curve.trial, low, high, color=pen.colour, alpha=0.15, linewidth=0)
-        axes.plot(curve.trial, curve.slots, label=variant, markevery=4, **pen.line())
+        axes.fill_between(curve.trial, low, high, color=style.colour, alpha=0.15, linewidth=0)
+        axes.plot(curve.trial, curve.slots, label=variant, markevery=4, **style.line())
     axes.axhline(genie_slots("q = 10, d = 10"), color=INK, linestyle=":", label="genie, d = 10")
     axes.set(xlabel="training (trials)", ylabel="reservation (slots)")
     axes.grid()

@@ -67,7 +67,7 @@ class Phy:
 
     def growth(self, mode: Mode, reply: str, bits: int) -> float:
         """The seconds by which its "ack" or "cts" grows, if that carries so many more bits."""
-        return bits / mode.data_rate
+        return 8 * math.ceil(bits / 8) / mode.data_rate
 
     def timing(self, mode: Mode, octets: float) -> Timing:
         given = self.seconds(mode, octets)

@@ -73,8 +73,7 @@ class Cell(Station):
             members, hears = frozenset(setup.members[self._port.cell]), setup.topology.hears
             if not all(members <= hears[terminal] for terminal in members):
                 return True
-        # Short idle rounds are the scenario's word that every signal is strong enough.
-        return setup.radio.sensitivity is not None and self.timing.idle >= self._receiver.request_length
+        return setup.radio.sensitivity is not None
 
     @property
     def captured(self) -> bool:

@@ -186,6 +186,10 @@ class Station:
     def reply_growth(self, reply: Literal["ack", "cts"], bits: int) -> int:
         """The ticks by which an ACK or a CTS grows if it carries so many more bits. Without `phy` it is 0."""
         setup = self._shared.setup
+        if reply not in ("ack", "cts") or not 0 <= bits < math.inf:
+            raise ValueError(
+                f'a reply is an "ack" or a "cts", and grows by 0 bits or more: not {reply!r} by {bits}'
+            )
         return (
             round(setup.phy.growth(setup.mode, reply, bits) * TICKS_PER_SECOND)
             if setup.phy and setup.mode

@@ -16,7 +16,7 @@ from macsim.protocols.reservation.rounds import Rounds
 from macsim.protocols.reservation.sending import ends_with_offer, transmit, transmit_held
 from macsim.protocols.reservation.silent.receiver import lead
 from macsim.protocols.reservation.silent.rules import Rules, has_silent_rounds
-from macsim.protocols.reservation.silent.terminal import take_part
+from macsim.protocols.reservation.silent.terminal import Sender
 
 _BEST = {"piggyback": True, "immediate": "auto", "addresses": True, "finish_slots": 0, "known_rate": False}
 
@@ -87,7 +87,7 @@ class Reservation(RateAware):
 
     def run(self, terminal: Terminal) -> Process:
         if self.addresses and has_silent_rounds(terminal.cell):
-            return take_part(terminal, self._rules(terminal.cell))
+            return Sender(terminal, self._rules(terminal.cell)).run()
         is_papers = not (self.piggyback or self.immediate or self.addresses)
         return self._send_by_cycle(terminal) if is_papers else self._send_by_turn(terminal)
 

@@ -25,29 +25,29 @@ class Schedule(NamedTuple):
     """A window of addresses for each round. They go once round the cell, from the address `first`."""
 
     first: int
-    collided: int
-    """So many addresses from `first` have narrow windows, and the rest have wide ones."""
-    narrow: int
-    wide: int
+    span: int
+    """So many addresses from `first` have windows of `width`, such as those of a window that collided."""
+    width: int
+    later_width: int
     offers: bool
     """Whether a terminal sends its first packet, or only a request."""
 
     def round_of(self, address: int, size: int) -> int:
         """The idle rounds that must pass before an address may send."""
         place = (address - self.first) % size
-        if place < self.collided:
-            return place // self.narrow
-        return self._narrow_rounds + (place - self.collided) // self.wide
+        if place < self.span:
+            return place // self.width
+        return self._rounds_of_span + (place - self.span) // self.later_width
 
     def passed(self, rounds: int) -> int:
         """The addresses that so many rounds ask."""
-        if rounds < self._narrow_rounds:
-            return rounds * self.narrow
-        return self.collided + (rounds - self._narrow_rounds) * self.wide
+        if rounds < self._rounds_of_span:
+            return rounds * self.width
+        return self.span + (rounds - self._rounds_of_span) * self.later_width
 
     @property
-    def _narrow_rounds(self) -> int:
-        return -(-self.collided // self.narrow)
+    def _rounds_of_span(self) -> int:
+        return -(-self.span // self.width)
 
 
 class Reply(NamedTuple):
@@ -64,12 +64,11 @@ class Reply(NamedTuple):
 
     def __str__(self) -> str:
         """For `macsim inspect`."""
-        first, collided, narrow, wide, offers = self.schedule
+        first, span, width, later_width, offers = self.schedule
         turn = "" if self.owner is None else f"address {self.owner} has the turn, and then "
-        split = f"windows of {narrow} for the {collided} that collided, then " if collided else ""
-        return (
-            f"{turn}{'packets' if offers else 'requests'} from address {first} on: {split}windows of {wide}"
-        )
+        split = f"windows of {width} for {span} addresses, then " if span else ""
+        kind = "packets" if offers else "requests"
+        return f"{turn}{kind} from address {first} on: {split}windows of {later_width}"
 
 
 Content = TypeVar("Content", Header, Reply)

@@ -21,7 +21,8 @@ def lead(cell: Cell, rules: Rules, rate: float | None) -> Process:
             continue
         decoded, start = [one for one in heard if one.content], min(one.start for one in heard)
         is_in_turn, lap = owner is not None and start < scheduler.starts_at, scheduler.lap
-        reserving += scheduler.hear(start, is_alone=len(decoded) == len(heard))
+        winner = decoded[0].content.address if len(decoded) == len(heard) else None
+        reserving += scheduler.hear(start, winner)
 
         failures = 0 if decoded else failures + 1
         if decoded:

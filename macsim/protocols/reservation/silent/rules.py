@@ -24,7 +24,7 @@ class Rules:
         self, cell: Cell, network: str, immediate: bool | Literal["auto"], finish: int, rts_cts: bool
     ) -> None:
         timing = cell.timing
-        self.network, self.size, self.rts_cts = network, cell.size, rts_cts
+        self.network, self.receiver, self.size, self.rts_cts = network, cell.id, cell.size, rts_cts
         self.address_bits = (cell.size - 1).bit_length()
         self.reply_bits = 4 * self.address_bits + 2
         """The schedule's four numbers and its flag, and whether a packet is acknowledged."""
@@ -58,7 +58,7 @@ class Rules:
             self.patience, self.offers_unasked = max(self.rounds), min(self.kinds)
             self._gap = self.rounds[max(self.kinds)]
 
-    def backoff(self, random: Random, unanswered: int = 0) -> int:
-        """The quiet to wait for if a reply may have been missed. It grows with each try that gets none."""
+    def backoff(self, random: Random, failures: int) -> int:
+        """The quiet to wait for if a reply may have been missed. It grows with each try that has failed."""
         steps = -(-self._gap // self._step)  # whole ones, so as to collide with one window and not two
-        return (steps + int(random.random() * (8 << min(unanswered, 7)))) * self._step
+        return (steps + int(random.random() * (8 << min(failures, 7)))) * self._step

@@ -169,3 +169,17 @@ def test_terminals_that_share_nothing_and_get_their_own_copies_deliver_the_same(
     monkeypatch.setattr(Audience, "message", hand_over_a_copy)
     assert trace(Alone(), network).packets == together
     assert sum(packet.outcome == "delivered" for packet in together) > 200
+
+
+@pytest.mark.parametrize(("busy", "idle"), [(2, 48), (10, 490)])
+def test_busy_neighbours_among_idle_addresses_do_not_collide_on_every_pass(busy, idle):
+    groups = [{"name": "a", "terminals": busy, "traffic": "saturated"}, {"name": "b", "terminals": idle}]
+    metrics = measure(Best(), wifi(None, seconds=0.2, warmup="0.1 s", groups=groups, traffic="none"))
+    assert metrics["collided"] == 0 and metrics["throughput_mbps"] > 38
+
+
+def test_terminals_that_a_sensitivity_hides_from_each_other_get_rounds_of_full_length():
+    channel = {"idle_slots": 0.07, "path_loss": {"loss": 40, "exponent": 3}}
+    keys = {"topology": {"positions": [[-80, 0], [80, 0]]}, "radio": {"power": 14, "sensitivity": -87}}
+    metrics = measure(Best(), wifi(2, 0.3, 0.2, channel, **keys))
+    assert metrics["delivered"] > 0.97 * metrics["generated"]

@@ -121,7 +121,7 @@ def figures(sums: Mapping[str, Array], terminals: Array, setup: Setup) -> dict[s
         found["missed_deadline"] = ratio(sums["missed"], sums["judged"])
     if (draw := setup.radio.draw) and timing.slot_seconds:
         sending, listening = (sums[state] / terminals / time for state in ("sending", "listening"))
-        asleep: float = max(1 - sending - listening, 0.0)
+        asleep = np.maximum(1 - sending - listening, 0)
         power = sending * draw.send + listening * draw.receive + asleep * draw.sleep
         energy = power * terminals * time / timing.slot * timing.slot_seconds
         found |= {"radio_sending": sending, "radio_listening": listening, "radio_asleep": asleep}

@@ -57,7 +57,9 @@ def chosen(study: StudyView, case: CaseView) -> str:
 
 def _settings(study: StudyView, case: CaseView) -> list[str]:
     tuned = case.tuned.get("written", {})
-    return [study.keys[key].without(case.label).setting(value) for key, value in tuned.items()]
+    # A switch's usual "with skip" would not fit after "comes with".
+    said = {key: ("off", "on")[value] if isinstance(value, bool) else value for key, value in tuned.items()}
+    return [study.keys[key].without(case.label).setting(value) for key, value in said.items()]
 
 
 def _contest(study: StudyView, case: CaseView) -> _Contest | None:

@@ -25,3 +25,9 @@ def test_a_long_sweep_gets_a_tally_and_its_tuned_values_go_to_the_table(simulate
         == "After tuning, tdma has the highest throughput at 2 of 3 points. At 1, the lead may be chance."
     )
     assert any(line.startswith("slotted-aloha 1 transmit probability 1 1.00") for line in rest)
+
+
+def test_a_tuned_switch_is_said_to_be_on_or_off(simulate):
+    tune = {"maximize": "throughput", "options": {"tree.skip": [False, True]}}
+    [answer] = answers(StudyView(simulate(protocols=["tree"], traffic="saturated", tune=tune)))
+    assert "the highest throughput comes with skip on: " in answer

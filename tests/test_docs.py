@@ -1,53 +1,41 @@
-"""The manual's examples work as they are written."""
+"""The manual's examples work as they are written, and print what it shows. `manual.py` has the rules."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from jupyter_client.manager import start_new_kernel
-from typer.testing import CliRunner
 
-from macsim.cli.app import app
 from macsim.scenario import bundled_scenarios, load
+from tests.manual import FENCED, PAGES, ROOT, WRITTEN, blocks, refreshed
 from tests.study.support import not_on_windows
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOK = ROOT / "docs/notebook.md"
 PAPER = (ROOT / "docs/paper.md").read_text(encoding="utf-8")
 SHOWDOWN = (ROOT / "docs/showdown.md").read_text(encoding="utf-8")
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def blocks(page):
-    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(encoding="utf-8"), flags=re.M | re.S)
+def each_of(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.relative_to(ROOT).as_posix())
+
+
+def prose(page):
+    return FENCED.sub("", page.read_text(encoding="utf-8"))
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.M)
+    headings = re.findall(r"^#+ (.*)", prose(page), flags=re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 @not_on_windows
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page) and page != NOTEBOOK], ids=lambda page: page.name
-)
-def test_examples_run_in_page_order(page, tmp_path):
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    interpreters = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}
-    for language, code in blocks(page):
-        if named := re.match(r"# (\w+\.(?:py|yaml))\n", code):
-            (tmp_path / named[1]).write_text(code, encoding="utf-8")
-        elif language in interpreters:
-            command = [*interpreters[language], code]
-            done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
-            assert done.returncode == 0, f"{code}\n{done.stderr}"
-        elif language == "yaml" and "protocols:" in code:
-            (tmp_path / "example.yaml").write_text(code, encoding="utf-8")
+@each_of([page for page in WRITTEN if blocks(page) and page != NOTEBOOK])
+def test_examples_run_in_page_order_and_print_what_is_shown(page, tmp_path):
+    advice = f"If the new output is right, run: python -m tests.manual {page.relative_to(ROOT)}"
+    assert refreshed(page, tmp_path) == page.read_text(encoding="utf-8"), advice
+    for block in blocks(page):
+        if block.language == "yaml" and not block.file and "protocols:" in block.code:
+            (tmp_path / "example.yaml").write_text(block.code, encoding="utf-8")
             assert load(tmp_path / "example.yaml").cases
 
 
@@ -56,7 +44,7 @@ def test_the_notebooks_cells_show_tables_pictures_and_progress_in_a_real_kernel(
     kernel, client = start_new_kernel(cwd=tmp_path)
     shown = []
     try:
-        for code in [*(code for _, code in blocks(NOTEBOOK)), long]:
+        for code in [*(block.code for block in blocks(NOTEBOOK)), long]:
             messages = []
             reply = client.execute_interactive(code, output_hook=messages.append, timeout=120)
             assert reply["content"]["status"] == "ok", reply["content"]
@@ -70,17 +58,9 @@ def test_the_notebooks_cells_show_tables_pictures_and_progress_in_a_real_kernel(
     assert any(re.search(r"<progress.* left; \w+ is at slot", output["text/html"]) for output in progress)
 
 
-def test_the_run_that_the_manual_tells_is_what_inspect_prints(tmp_path, monkeypatch):
-    [plug_in, scenario, _, told, _] = (code for _, code in blocks(ROOT / "docs/inspect.md"))
-    monkeypatch.chdir(tmp_path)
-    Path("turns.py").write_text(plug_in, encoding="utf-8")
-    Path("turns.yaml").write_text(scenario, encoding="utf-8")
-    assert CliRunner().invoke(app, ["inspect", "turns.yaml", "--to", "5"]).stdout == told
-
-
-@every_page
+@each_of(PAGES)
 def test_links_lead_somewhere(page):
-    text = re.sub(r'src="(.*?)"', r"](\1)", page.read_text(encoding="utf-8"))
+    text = re.sub(r'src="(.*?)"', r"](\1)", prose(page))
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
         target = page.parent / path if path else page
         assert target.exists(), path

@@ -1,9 +1,7 @@
 """The checks of frames between any two nodes. The plug-ins are those that the manual prints."""
 
 import math
-import re
 from functools import partial
-from pathlib import Path
 
 from macsim.network import timing
 from macsim.network.traffic import Poisson
@@ -11,14 +9,13 @@ from macsim.protocols.aloha.slotted import SlottedAloha
 from macsim.protocols.aloha.uora import Uora
 from macsim.protocols.carrier_sense.dcf import Dcf
 from macsim.protocols.scheduled.tdma import Tdma
+from tests.manual import WRITTEN, blocks
 from tests.simulation import CROWD, UNIT_PACKETS, measure, network_of, simulate
 from tests.validation.measuring import Check, Measurement, delay, mean_of
 
-MANUAL = "".join(page.read_text(encoding="utf-8") for page in Path(__file__).parents[2].glob("docs/*.md"))
-
 
 def from_manual(name):
-    [code] = (code for code in re.findall(r"```python\n(.*?)```", MANUAL, re.S) if f"class {name}(" in code)
+    code = next(block.code for page in WRITTEN for block in blocks(page) if f"class {name}(" in block.code)
     found = {"__name__": __name__}
     exec(code, found)
     return found[name]

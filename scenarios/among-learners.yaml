@@ -1,8 +1,8 @@
 name: among-learners
 description: >-
-  A task for four learners, who share a channel and cannot talk. The best throughput is 1, and it is fair only if
-  they take turns. Expect 0.25 from the random policy, 0.42 from the best fixed probability, and 1 from ALOHA-Q,
-  which is told how many they are.
+  Can four learners find out how to share a channel? They cannot talk to each other. The best throughput is 1, and
+  it is fair only if they take turns. Expect 0.25 from the random policy, 0.42 from the best fixed probability, and
+  1 from ALOHA-Q, which is told how many they are.
 packet_slots: 1
 duration: 5000
 seed: 1

@@ -1,8 +1,8 @@
 name: beside-aloha
 description: >-
-  A task for a learner. A neighbour sends in each slot with probability p. The best throughput is the larger of p
-  and 1 - p: always send beside a shy neighbour, and never beside a greedy one. That is 0.8 here. Expect 0.5 from
-  the random policy.
+  When should a learner send beside an ALOHA terminal? That neighbour sends in each slot with probability p. The
+  best throughput is the larger of p and 1 - p: always send beside a shy neighbour, and never beside a greedy one.
+  That is 0.8 here. Expect 0.5 from the random policy.
 packet_slots: 1
 duration: 5000
 seed: 1

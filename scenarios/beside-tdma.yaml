@@ -1,7 +1,8 @@
 name: beside-tdma
 description: >-
-  A task for a learner. A TDMA uses two slots of every five, and does not say which. The best throughput is 1, by
-  sending in the other three. Expect 0.5 from the random policy, and 0.6 from ALOHA-Q, which takes only one slot.
+  Can a learner find the slots that TDMA leaves free? The TDMA uses two slots of every five, and does not say which.
+  The best throughput is 1, by sending in the other three. Expect 0.5 from the random policy, and 0.6 from ALOHA-Q,
+  which takes only one slot.
 packet_slots: 1
 duration: 5000
 seed: 1

@@ -1,7 +1,7 @@
 name: bianchi
 description: >-
-  Saturated DCF with the FHSS timings of Bianchi's analysis. Expect both access methods to lie within about
-  1.5% of his model.
+  Does the simulated Wi-Fi agree with theory? This is saturated DCF, with and without RTS/CTS, on the FHSS timings
+  of Bianchi's analysis. Expect both access methods to lie within about 1.5% of his model.
 terminals: 5
 duration: 200 s
 warmup: 10 s

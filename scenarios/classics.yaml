@@ -1,8 +1,8 @@
 name: classics
 description: >-
-  The classic random-access algorithms, with packets one slot long and each at a terminal of its own. Expect the
-  delay of the tree, the stack and both ALOHAs to take off near a rate of 0.35, and all four to be overloaded at
-  0.4. Only fcfs still carries 0.45.
+  How much load can the classic random-access algorithms carry? Packets are one slot long, and each arrives at a
+  terminal of its own. Expect the delay of the tree, the stack and both ALOHAs to take off near a rate of 0.35, and
+  all four to be overloaded at 0.4. Only fcfs still carries 0.45.
 terminals: 100000
 duration: 25000
 warmup: 20%

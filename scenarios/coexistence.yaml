@@ -1,9 +1,10 @@
 name: coexistence
 description: >-
-  Sensors with short packets share a channel with ten legacy terminals that send long ones by ALOHA. Expect the
-  sensors to wait longer and miss more deadlines as the legacy terminals send more. Read that by group, since the
-  pooled delay falls with that of the legacy terminals. Carrier sense leaves the legacy terminals most throughput,
-  but at the highest p the sensors miss fewest deadlines with slotted ALOHA.
+  What happens to sensors when older devices use their channel too? The sensors send short packets, and ten legacy
+  terminals send long ones by ALOHA. Expect the sensors to wait longer and miss more deadlines as the legacy
+  terminals send more. Read that by group, since the pooled delay falls with that of the legacy terminals. Carrier
+  sense leaves the legacy terminals most throughput, but at the highest p the sensors miss fewest deadlines with
+  slotted ALOHA.
 duration: 40000
 warmup: 10%
 seed: 1

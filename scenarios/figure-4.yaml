@@ -1,7 +1,8 @@
 name: figure-4
 description: >-
-  Figure 4 of Chen and Chen: the reservation protocol and the paper's three baselines over the load. Expect
-  only the reservation protocol to follow the offered load almost to the channel's capacity.
+  How much does reserving gain over plain random access? This is figure 4 of Chen and Chen: the reservation protocol
+  and the paper's three baselines over the load. Expect only the reservation protocol to follow the offered load
+  almost to the channel's capacity.
 terminals: 5
 duration: 32000
 warmup: 37.5%    # which leaves the paper's 20,000 slots

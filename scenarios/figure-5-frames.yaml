@@ -1,7 +1,8 @@
 name: figure-5-frames
 description: >-
-  Figures 5a and 5b of Chen and Chen: dynamic frames against fixed ones. Expect short fixed frames to choke on
-  their own reservations, long ones to add delay, and dynamic frames to do best throughout.
+  Should reservations be held at fixed times, or as soon as the last winner is done? These are the fixed and the
+  dynamic frames of Chen and Chen's figures 5a and 5b. Expect short fixed frames to choke on their own reservations,
+  long ones to add delay, and dynamic frames to do best throughout.
 terminals: 5
 duration: 32000
 warmup: 37.5%    # which leaves the paper's 20,000 slots

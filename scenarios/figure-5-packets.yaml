@@ -1,8 +1,8 @@
 name: figure-5-packets
 description: >-
-  Figures 5c and 5d of Chen and Chen: the reservation protocol with packets of 1 to 10 slots. Expect the
-  throughput to follow the load up to 0.9, whatever the length. Longer packets wait longer at the lightest load,
-  but at loads of 0.4 to 0.6 the shortest wait longest.
+  How does the length of a packet affect the reservation protocol? These are figures 5c and 5d of Chen and Chen,
+  with packets of 1 to 10 slots. Expect the throughput to follow the load up to 0.9, whatever the length. Longer
+  packets wait longer at the lightest load, but at loads of 0.4 to 0.6 the shortest wait longest.
 terminals: 5
 duration: 32000
 warmup: 37.5%    # which leaves the paper's 20,000 slots

@@ -1,8 +1,8 @@
 name: hidden-nodes
 description: >-
-  Two terminals that cannot hear each other send to one receiver. Expect DCF with basic access to collapse to
-  about 1 Mb/s, and RTS/CTS to restore about 5. The reservation protocol takes its feedback from the receiver,
-  so it does not notice that they are hidden.
+  What do hidden terminals cost Wi-Fi, and does RTS/CTS help? Two terminals that cannot hear each other send to one
+  receiver. Expect DCF with basic access to collapse to about 1 Mb/s, and RTS/CTS to restore about 5. The
+  reservation protocol takes its feedback from the receiver, so it does not notice that they are hidden.
 terminals: 2
 duration: 11 s
 warmup: 1 s

@@ -1,9 +1,10 @@
 name: like-for-like
 description: >-
-  What Chen and Chen leave out: baselines that also send their whole queue on a win, scheduled access, and
-  more terminals. Expect bursts to close most of the gap in throughput among 5 terminals, polling to win at
-  heavy load, and scheduled access to pay dearly in delay at light load among 500. Among 500 at heavy
-  load, most points take far longer than these runs to settle, and are flagged.
+  Does the reservation protocol still win against stronger rivals? This adds what Chen and Chen leave out: baselines
+  that also send their whole queue on a win, scheduled access, and more terminals. Expect bursts to close most of
+  the gap in throughput among 5 terminals, polling to win at heavy load, and scheduled access to pay dearly in delay
+  at light load among 500. Among 500 at heavy load, most points take far longer than these runs to settle, and are
+  flagged.
 terminals: 5
 duration: 60000
 warmup: 50%

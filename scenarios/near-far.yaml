@@ -1,8 +1,8 @@
 name: near-far
 description: >-
-  200 sensors in a disc share two channels, and a strong frame survives a collision. Expect slotted ALOHA with
-  few retries to lose the far terminals' packets first, and the reservation protocol to deliver everyone's, for
-  more energy.
+  Do far terminals lose more packets than near ones? 200 sensors in a disc share two channels, and a strong frame
+  survives a collision. Expect slotted ALOHA with few retries to lose the far terminals' packets first, and the
+  reservation protocol to deliver everyone's, for more energy.
 terminals: 200
 slot: 1 ms
 duration: 40 s

@@ -1,8 +1,9 @@
 name: noisy-feedback
 description: >-
-  A load of 30%, with 1% of packets lost and more and more feedback misheard. Expect the reservation protocol
-  to drop nothing and to carry the whole load while its delay grows. Errors that a whole cell shares hurt more
-  than those of single terminals, because they mislead the receiver too.
+  What if terminals mishear the receiver's feedback? The load is 30%, 1% of packets are lost, and more and more
+  feedback is misheard. Expect the reservation protocol to drop nothing and to carry the whole load while its delay
+  grows. Errors that a whole cell shares hurt more than those of single terminals, because they mislead the receiver
+  too.
 terminals: 5
 duration: 22000
 warmup: 10%

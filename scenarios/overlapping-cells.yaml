@@ -1,9 +1,9 @@
 name: overlapping-cells
 description: >-
-  Two cells of three terminals, where terminals 2 and 3 are heard by both receivers, and all feedback is on the
-  air. Expect the reservation protocol to lose data to collisions without RTS/CTS and far less with it, when it
-  carries as much as DCF with RTS/CTS and bursts, at a higher delay. DCF with basic access collapses, since each
-  cell also has hidden terminals.
+  Can two cells that overlap keep out of each other's way? Each has three terminals. Terminals 2 and 3 are heard by
+  both receivers, and all feedback is on the air. Expect the reservation protocol to lose data to collisions without
+  RTS/CTS and far less with it, when it carries as much as DCF with RTS/CTS and bursts, at a higher delay. DCF with
+  basic access collapses, since each cell also has hidden terminals.
 terminals: 6
 duration: 12 s
 warmup: 15%

@@ -1,7 +1,7 @@
 name: quickstart
 description: >-
-  The learned reservation protocol beside three classic ones, as the load rises. Expect all four to carry
-  a light load, and only the reservation protocol to keep up beyond 0.15 packets per slot.
+  Which protocol keeps up as the load rises? The learned reservation protocol runs beside three classic ones. Expect
+  all four to carry a light load, and only the reservation protocol to keep up beyond 0.15 packets per slot.
 terminals: 5
 duration: 11000
 warmup: 20%

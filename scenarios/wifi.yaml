@@ -1,9 +1,9 @@
 name: wifi
 description: >-
-  The reservation protocol against 802.11 DCF on 802.11a timings, from light load to overload. Both send their
-  whole queue on a win, but for plain dcf. Expect dcf-burst to have a lower delay than reservation at every load,
-  since a request costs 128 µs and a backoff slot 9. In overload the reservation protocol carries more from 20
-  terminals on, but only because DCF keeps the standard's cw_min of 15.
+  Does the reservation protocol beat Wi-Fi? It runs against 802.11 DCF on 802.11a timings, from light load to
+  overload. Both send their whole queue on a win, but for plain dcf. Expect dcf-burst to have a lower delay than
+  reservation at every load, since a request costs 128 µs and a backoff slot 9. In overload the reservation protocol
+  carries more from 20 terminals on, but only because DCF keeps the standard's cw_min of 15.
 terminals: 5
 duration: 3 s
 warmup: auto

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint validate searches descriptions lowest paper showdown policies
+.PHONY: demo test lint validate searches lowest paper showdown policies
 
 demo: $(VENV)/installed
 	$(BIN)/macsim run quickstart
@@ -23,10 +23,6 @@ validate: $(VENV)/installed-dev
 # Checks `tune` and `find` against exact answers.
 searches: $(VENV)/installed-dev
 	$(BIN)/python -m tests.validation.searches
-
-# Runs every bundled scenario in full, and checks what its description says.
-descriptions: $(VENV)/installed-dev
-	$(BIN)/python -m tests.validation.descriptions
 
 # The oldest versions that pyproject.toml allows, in a scratch environment.
 lowest:
@@ -58,3 +54,13 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@ $(VENV)/installed
+
+.PHONY: gallery pictures
+
+# Runs every bundled scenario in full, checks what its description says, and writes docs/gallery/.
+# It resumes from build/gallery/. ONLY="wifi bianchi" does a part.
+gallery: $(VENV)/installed-dev
+	$(BIN)/python -m docs.gallery.write $(ONLY)
+
+pictures: $(VENV)/installed-dev
+	$(BIN)/python -m docs.pictures.draw

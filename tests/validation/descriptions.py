@@ -1,20 +1,13 @@
-"""Each bundled scenario's description, as checks on its own full run: `make descriptions`.
+"""Each bundled scenario's description, as checks on its own full run. `make gallery` makes them.
 
-Name scenarios on the command line to check only those. Runs are kept, so a second check is quick unless
-macsim or the scenario's settings have changed. Whoever changes a description changes its checks too.
+Whoever changes a description changes its checks too.
 """
-
-import argparse
-import logging
-import sys
-import traceback
-from pathlib import Path
 
 import numpy as np
 from pytest import approx
 
 import macsim
-from macsim.scenario import bundled_scenarios, load
+from macsim.scenario import load
 from macsim.study import forecast
 from tests.validation.checks import BIANCHI
 
@@ -271,24 +264,6 @@ def likely_mistakes(name):
 
 def check(name, folder, jobs=1):
     assert not (notices := likely_mistakes(name)), notices
-    CLAIMS[name](macsim.run(name, out=folder / name, jobs=jobs, report=False))
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", nargs="*", default=bundled_scenarios())
-    parser.add_argument("--out", type=Path, default=Path("build/descriptions"), help="where runs are kept")
-    parser.add_argument("--jobs", type=int, help="worker processes; one per core by default")
-    arguments = parser.parse_args()
-    logging.disable(logging.WARNING)
-    sound = True
-    for name in arguments.scenarios:
-        try:
-            check(name, arguments.out, arguments.jobs)
-            print(f"{name}: as described", flush=True)
-        except AssertionError as failure:
-            sound = False
-            print(
-                f"{name}: FAILS {traceback.extract_tb(failure.__traceback__)[-1].line} {failure}", flush=True
-            )
-    sys.exit(not sound)
+    results = macsim.run(name, out=folder / name, jobs=jobs, report=False)
+    CLAIMS[name](results)
+    return results

@@ -1,4 +1,4 @@
-"""The quick form of `make descriptions`."""
+"""The quick form of `make gallery`."""
 
 import pytest
 

@@ -86,7 +86,8 @@ def write_page(name: str, results: Results, folder: Path) -> None:
         old.unlink()
     with house_style():
         main = [(plot, Image.open(io.BytesIO(plot.png)).convert("RGB")) for plot in plots(study)[0]]
-    shown = ["\n".join(f"- {answer}" for answer in found)] if (found := answers(study)) else []
+    found = "\n".join(f"- {answer}" for answer in answers(study))
+    shown = ["This run found:", found] if found else []
     for plot, image in main:
         _save(ImageOps.scale(image, _SCALE), pictures / f"{plot.name}.png")
         shown += [f"![{plot.title}]({name}/{plot.name}.png)", f"**{plot.title}.** {plot.caption}"]
@@ -103,8 +104,9 @@ def write(names: list[str], runs: Path, folder: Path = GALLERY, jobs: int | None
             results = check(name, runs, jobs)
         except (AssertionError, KeyError) as failure:  # a claim may be about a point that is no longer run
             sound = False
-            claim = [one for one in traceback.extract_tb(failure.__traceback__) if "descriptions" in one[0]]
-            print(f"{name}: FAILS {claim[-1].line} {failure}", flush=True)
+            calls = traceback.extract_tb(failure.__traceback__)
+            claim = [call.line for call in calls if call.filename == check.__code__.co_filename][-1]
+            print(f"{name}: FAILS {claim} {failure}", flush=True)
             continue
         write_page(name, results, folder)
         print(f"{name}: as described", flush=True)
@@ -127,7 +129,7 @@ def _paragraphs(*texts: str) -> str:
 
 
 def _save(image: Image.Image, path: Path) -> None:
-    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)  # a third of the bytes
+    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)  # few colours make a small file
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ def test_a_bundled_scenario_draws_no_notice_of_a_likely_mistake(name):
     assert likely_mistakes(name) == []
 
 
-@pytest.mark.parametrize("name", ["timeline", "among-learners", "beside-aloha", "beside-tdma"])
+@pytest.mark.parametrize(
+    "name", ["timeline", "among-learners", "beside-tdma"]
+)  # test_gallery.py has a fourth
 def test_a_cheap_scenario_does_what_its_description_says(name, tmp_path):
     check(name, tmp_path)

@@ -125,13 +125,14 @@ def exposed() -> Sketch:
 def best_schedule(reply: runs.Reply) -> Sketch:
     sketch, schedule = Sketch(65), reply.schedule
     sketch.heading(6, "The receiver's reply holds four numbers")
-    for place, field in enumerate(("first", "collided", "narrow", "wide")):
-        sketch.box(4 + 23 * place, 27 + 23 * place, 16, REPLY, f"{field}\n{getattr(schedule, field)}", 11)
+    for place, field in enumerate(schedule._fields[:4]):
+        words = field.replace("_", " ")
+        sketch.box(4 + 23 * place, 27 + 23 * place, 16, REPLY, f"{words}\n{schedule[place]}", 11)
     sketch.heading(29, "They tell each address when it may send")
     windows, left, edges = list(_windows(schedule)), 4, []
     cell = (92 - 3 * (len(windows) - 1)) / runs.ADDRESSES
     for number, window in enumerate(windows, 1):
-        is_narrow = schedule.passed(number) <= schedule.collided
+        is_narrow = schedule.passed(number) <= schedule.span
         for place, address in enumerate(window):
             use = SUSPECT if is_narrow else IDLE
             sketch.box(left + cell * place, left + cell * (place + 1), 51, use, address, high=7)
@@ -139,13 +140,13 @@ def best_schedule(reply: runs.Reply) -> Sketch:
         sketch.text((left + right) / 2, 58.5, f"round {number}")
         edges.append((is_narrow, left, right))
         left = right + 3
-    for kind, words in (True, "a collision here:\nnarrow windows"), (False, "the rest:\nwide windows"):
+    for kind, words in (True, "the span (it collided):\nnarrow windows"), (False, "the rest:\nwide windows"):
         own = [edge for edge in edges if edge[0] == kind]
         sketch.brace(own[0][1], own[-1][2], 45, words)
     return sketch
 
 
-def best_in_time(replies: tuple[runs.Reply, ...]) -> Sketch:
+def best_in_time(replies: list[runs.Reply]) -> Sketch:
     sketch, start, pitch = Sketch(96), replies[0].frame.start, 4.8
     sketch.heading(6, "Windows take turns until someone sends")
     chart = Chart(sketch, 77, ["receiver"], replies[-1].frame.end - start + 0.2, left=20)

@@ -1,6 +1,6 @@
 """The runs that the pictures show. Where chance has a part, each is the first that makes its point."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -65,30 +65,27 @@ def exposed():
 
 
 def best():
-    """Four replies in a row. The first window is idle, the second collides, and its senders get through."""
+    """Four replies. The first window is idle, 6 and 8 collide in the second, and then get through."""
     network = network_of(
         terminals=ADDRESSES,
-        duration=500,
+        duration=100,
         packet_slots=2,
         channel={"idle_slots": IDLE_ROUND},
-        traffic={"model": "poisson", "load": 0.65},
+        traffic="saturated",
     )
-    for replication in range(2000):
+    # Earlier packets teach the receiver a load. Their gap sets the windows' width, and their count the start.
+    for gap, count in product((3.1, 3.05, 3.2, 3.4), range(ADDRESSES, 2 * ADDRESSES)):
+        earlier = [(gap * number, number % ADDRESSES) for number in range(count)]
+        traffic = arrive(*earlier, *((earlier[-1][0] + 1.5, address) for address in (6, 8)))
         with patch.object(Cell, "note") as note:  # the receiver notes each reply, for `macsim inspect`
-            rows = trace(_named("best", immediate=True), network.of_replication(replication)).channel
+            rows = trace(_named("best", immediate=True), with_traffic(network, traffic)).channel
         places = [place for place, row in enumerate(rows) if row.sender == "R0"]
         replies = [
             Reply(rows[place], call.args[0].schedule, rows[place + 1 : following])
-            for (place, following), call in zip(pairwise(places), note.call_args_list, strict=False)
-        ]
-        for four in zip(replies, replies[1:], replies[2:], replies[3:], strict=False):
-            senders = [[row.terminal for row in reply.followed_by] for reply in four[:3]]
-            if (
-                four[0].schedule[:4] == (0, 0, 1, 6)
-                and four[1].schedule[:4] == (6, 6, 2, 3)
-                and [sorted(senders[0]), 2] == [senders[1] + senders[2], len(senders[0])]
-            ):
-                return four
+            for (place, following), call in zip(pairwise([*places, None]), note.call_args_list, strict=True)
+        ][-4:]
+        if replies[0].schedule.first == 0 and replies[1].schedule[:4] == (6, 6, 2, 3):
+            return replies
     raise LookupError("no run of best has the stretch that its pictures explain")
 
 
@@ -104,7 +101,7 @@ def _first(protocol, arrivals, duration, fits, **keys):
     """The channel's trace, where each terminal gets one packet."""
     network = network_of(terminals=len(arrivals), duration=duration, traffic="saturated", **keys)
     network = with_traffic(network, arrive(*((time, terminal) for terminal, time in enumerate(arrivals))))
-    for replication in range(2000):
+    for replication in range(500):
         if fits(rows := trace(protocol, network.of_replication(replication)).channel):
             return rows
     raise LookupError(f"no run of {type(protocol).__name__} goes as its picture explains")

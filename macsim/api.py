@@ -62,10 +62,12 @@ def run(
 ) -> Results:
     """Run a study, or finish one that was begun, and give its tables.
 
+    A dict's `protocols` may also hold `Protocol` classes and instances. Notices go to the logger `macsim`.
+
     Args:
         scenario: a YAML file, the name of a bundled scenario, or a dict with a scenario's keys.
         out: the result folder, `results/<name>` by default.
-        overrides: values that replace the scenario's, such as `{"traffic.rate": 0.1}`.
+        overrides: values that replace the scenario's, as `{"traffic.rate": 0.1}` or `["traffic.rate=0.1"]`.
         jobs: the number of worker processes, or None for one per core.
         scheduler: the address of a Dask scheduler, whose workers then do the runs.
         report: whether to draw `report.html` and the plots.

@@ -15,16 +15,16 @@ if TYPE_CHECKING:
 class Results(StoredResults):
     """A study's tables, as `macsim.run` and `macsim.open_results` give them.
 
-    `summary` has a row for each protocol and sweep point, `runs` one for each run, and `timeseries` and
-    `delays` the detail of each run. `groups` and `distances` are None unless the scenario has groups, or path
-    loss. `search` has the candidates of `tune` and `find`, or is None.
-    All are pandas DataFrames: `results.summary["throughput"]`.
+    Each is a pandas DataFrame, as in `results.summary["throughput"]`, or None if the study lacks it. Read
+    `packets`, `channel` and `terminals` before another study writes to the same folder.
     """
 
     def plot(self, column: str = "delay_mean", ax: "Axes | Sequence[Axes] | None" = None) -> "Figure":
         """A Matplotlib figure of a column of the summary against the sweep: `results.plot("throughput")`.
 
-        With `ax`, it is drawn into your own axes: one, or as many as the plot has panels.
+        With `ax`, it is drawn into your own axes: one, or as many as the plot has panels. Times are in ms, or
+        in slots if those have no length, and bit rates in Mb/s. All that is drawn for a protocol has its
+        label as `gid`.
         """
         from macsim.report.notebook import figure  # matplotlib is slow to import
 

@@ -1,1 +1,2 @@
 __version__ = "1.2.0"
+"""The release, as text."""

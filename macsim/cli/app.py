@@ -66,4 +66,8 @@ def _macsim(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Simulate medium access protocols. To begin: macsim run quickstart"""
+    """Simulate medium access protocols. To begin: macsim run quickstart
+
+    The exit status is 0 when done, 2 for bad input, 1 for a failure while running, and 130 after Ctrl-C or
+    SIGTERM. Notices, errors and progress go to standard error.
+    """

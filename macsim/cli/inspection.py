@@ -36,27 +36,46 @@ def inspect(
         ),
     ] = None,
     start: Annotated[
-        str | None, typer.Option("--from", metavar="T", help="A slot, or a time such as 2.5ms.  [default: 0]")
+        str | None,
+        typer.Option(
+            "--from", metavar="T", help="Where to start: a slot, or a time such as 2.5ms.  [default: 0]"
+        ),
     ] = None,
     end: Annotated[
-        str | None, typer.Option("--to", metavar="T", help="Likewise.  [default: 100 frames later]")
+        str | None,
+        typer.Option("--to", metavar="T", help="Where to stop.  [default: 100 frames or 1,000 events later]"),
     ] = None,
-    terminal: Annotated[int | None, typer.Option(metavar="N", help="Tell only of this terminal.")] = None,
+    terminal: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Tell only what this terminal sends, is sent, hears and notes."),
+    ] = None,
     html: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a timeline to explore.")
     ] = None,
     replication: Annotated[
-        int | None, typer.Option(min=0, max=10**9 - 1, metavar="N", help="As in runs.csv.  [default: 0]")
+        int | None,
+        typer.Option(min=0, max=10**9 - 1, metavar="N", help="Which run, as in runs.csv.  [default: 0]"),
     ] = None,
     study: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The study's result folder.  [default: results/<name>]")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            help="The study's result folder, only read for its seed and searches.  [default: results/<name>]",
+        ),
     ] = None,
     rule: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="For a plug-in.  [default: the first that it has trouble with]"),
+        typer.Option(
+            metavar="NAME", help="For a plug-in, the rule of `check`.  [default: the first with trouble]"
+        ),
     ] = None,
 ) -> None:
-    """Tell one run event by event, and say why each lost frame was lost."""
+    """Tell one run event by event, and say why each lost frame was lost.
+
+    It is the very run that `macsim run` makes with the same `--set`. Time counts from the start of the
+    warm-up. A stretch stops after 200,000 frames or a million events. If the run fails, it is told up to the
+    failure, and the exit status is still 0.
+    """
     from macsim.inspection import telling
     from macsim.inspection.choice import stretch_of
     from macsim.inspection.watched import watch

@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
@@ -12,6 +12,7 @@ from macsim.cli.text import print_table, printable
 from macsim.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from pydantic import BaseModel
     from pydantic.fields import FieldInfo
 
     from macsim.protocols.base import Protocol
@@ -47,18 +48,7 @@ def protocols(
     if not protocol.model_fields:
         typer.echo("It has no options.")
         return
-    print_table(
-        dict.fromkeys(["option", "values", "default", "meaning"], "left"),
-        (
-            (
-                field.alias or option,
-                _values(field),
-                _default(field),
-                " ".join((field.description or "").split()),
-            )
-            for option, field in protocol.model_fields.items()
-        ),
-    )
+    print_table(dict.fromkeys(["option", "values", "default", "meaning"], "left"), options_of(protocol))
 
 
 def check(
@@ -67,10 +57,17 @@ def check(
     ],
     options: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="OPTION=VALUE", help="Set an option. May be repeated."),
+        typer.Option(
+            "--set",
+            metavar="OPTION=VALUE",
+            help="Set an option, or a scenario key such as phy=lora. May be repeated.",
+        ),
     ] = None,
 ) -> None:
-    """Test a protocol, a rule of reception or a traffic model against the rules that all must keep."""
+    """Test a protocol, a rule of reception or a traffic model against the rules that all must keep.
+
+    It runs each on small networks, and stops with exit status 1 at the first rule that is broken.
+    """
     from macsim.check import rules
     from macsim.scenario import plug_ins_in
 
@@ -105,6 +102,13 @@ def _to_see(file: str, kind: type, rule: str, options: list[str]) -> str:
     return f"To see it: macsim inspect {shlex.join([plug_in, '--rule', rule.replace(' ', '-'), *settings])}"
 
 
+def options_of(model: "type[BaseModel]") -> Iterator[tuple[str, str, str, str]]:
+    """Each option's name, values, default and meaning. The manual's reference has them too."""
+    for option, field in model.model_fields.items():
+        meaning = " ".join((field.description or "").split())
+        yield field.alias or option, _values(field), _default(field), meaning
+
+
 def _about(protocol: "type[Protocol]") -> str:
     from inspect import cleandoc
 
@@ -112,13 +116,17 @@ def _about(protocol: "type[Protocol]") -> str:
 
 
 def _values(field: "FieldInfo") -> str:
+    from macsim.protocols.base import is_slots
+
+    is_length = any(map(is_slots, [field.annotation, *field.metadata]))
+    kinds = ("length" if kind == "number" and is_length else kind for kind in _kinds(field.annotation))
     bounds = (
         f"{sign} {getattr(rule, key)}"
         for rule in field.metadata
         for key, sign in _BOUNDS.items()
         if getattr(rule, key, None) is not None
     )
-    return ", ".join([" or ".join(_kinds(field.annotation)), *bounds])
+    return ", ".join([" or ".join(kinds), *bounds])
 
 
 def _kinds(annotation: Any) -> list[str]:

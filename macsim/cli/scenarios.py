@@ -15,7 +15,7 @@ def init(
         ),
     ] = "quickstart",
 ) -> None:
-    """Copy a scenario, or a protocol to start from, to this folder."""
+    """Copy a scenario, or a protocol to start from, to this folder. It never overwrites a file."""
     from macsim.templates import copy_to
 
     for file in copy_to(Path(), name):

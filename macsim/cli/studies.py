@@ -26,13 +26,20 @@ def run(
         int | None, typer.Option(min=1, metavar="N", help="Worker processes.  [default: one per core]")
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler, in place of --jobs."),
     ] = None,
     no_report: Annotated[
         bool, typer.Option("--no-report", help="Write the tables, and draw nothing.")
     ] = False,
 ) -> None:
-    """Run a scenario, or finish one that was interrupted."""
+    """Run a scenario, or finish one that was interrupted.
+
+    It prints a summary, and writes the result folder. A scenario that names a plug-in runs its code.
+
+    `--set` takes the keys of `sweep`, and a value in YAML. `--set traffic.load=0.5` sets a key and ends its
+    sweep, `--set 'sweep.terminals=[2, 5]'` adds a swept key, and `--set sweep=` leaves a key out.
+    """
     from macsim.api import run_study
     from macsim.cli.summary import print_summary
     from macsim.displays import log_lines

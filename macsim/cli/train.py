@@ -30,15 +30,24 @@ def train(
     ] = None,
     prior: Annotated[
         str | None,
-        typer.Option(metavar="P0,P1,...", help="Or train one policy for these chances of 0, 1, ... active."),
+        typer.Option(
+            metavar="P0,P1,...",
+            help="Or train one policy for these chances of 0, 1, ... active, which sum to 1.",
+        ),
     ] = None,
-    preset: Annotated[Preset, typer.Option(help="The solver's settings.")] = Preset.best,
+    preset: Annotated[Preset, typer.Option(help="The solver's settings to start from.")] = Preset.best,
     trials: Annotated[
         int | None, typer.Option(metavar="K", help="Trials per member.  [default: the preset's]")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, metavar="S", help="The same seed gives the same file.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, metavar="S", help="The same seed gives the same file, whatever --jobs is.")
+    ] = 0,
     costs: Annotated[
-        str, typer.Option(metavar="IDLE,SUCCESS,COLLISION", help="What each kind of slot costs.")
+        str,
+        typer.Option(
+            metavar="IDLE,SUCCESS,COLLISION",
+            help="What each kind of slot costs: 1e-6 to 1e6, none over 1,000 times another.",
+        ),
     ] = "1,1,1",
     options: Annotated[
         list[str] | None,
@@ -48,7 +57,11 @@ def train(
         int | None, typer.Option(min=1, metavar="N", help="Members trained at once.  [default: one per core]")
     ] = None,
 ) -> None:
-    """Learn a reservation policy, check it, and save it."""
+    """Learn a reservation policy, check it, and save it.
+
+    Give either `--terminals` or `--prior`. The preset best takes up to 10 terminals, and paper up to 8. A
+    scenario uses the file as `{name: reservation, policy: FILE}`.
+    """
     from macsim.policy import file
 
     settings = _settings(preset, trials, costs, options or [])

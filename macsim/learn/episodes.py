@@ -29,9 +29,11 @@ class Step:
     """What one slot brought an agent. A reward function gets it: `reward=lambda step: step.delivered`."""
 
     terminal: int
+    """The agent's id."""
     sent: bool
     """Whether it sent. It does not if it chose to wait, or had no packet."""
     feedback: Feedback
+    """What it heard in the slot."""
     delivered: bool
     """Whether its own packet was acknowledged."""
     network_delivered: int
@@ -39,7 +41,7 @@ class Step:
     queue: int
     """The packets that it holds now."""
     age: float
-    """That of the oldest of them, in steps."""
+    """The age of the oldest packet that it holds, in steps."""
 
 
 Reward = Callable[[Step], float]

@@ -24,7 +24,11 @@ LONG_AGO = -(2**62)
 
 Callback = Callable[[Any], Any]
 Process = Generator[Event, Any, None]
-"""What a protocol's `run` and `follow` return: a generator that yields the events it waits for."""
+"""What a protocol's `run` and `follow` return: a generator that yields the events it waits for.
+
+Time passes only at a `yield`. To wait for the first of two events, or for both, join them with `|` or `&`:
+`yield terminal.next_packet() | terminal.wait(ticks)`.
+"""
 
 
 class Clock(simpy.Environment):

@@ -8,12 +8,16 @@ from typing import Any, Literal, Self
 class Feedback(IntEnum):
     """What a receiver heard in a slot: nobody (0), one sender (1) or a collision (e).
 
-    Test it with `is`, as in `if feedback is Feedback.COLLISION`.
+    Test it with `is`, as in `if feedback is Feedback.COLLISION`. With `channel.feedback_error` it can be
+    wrong, but `packet.delivered` never is.
     """
 
     IDLE = 0
+    """Nobody sent."""
     SUCCESS = 1
+    """A frame was decoded."""
     COLLISION = 2
+    """Something was on the air, but could not be decoded."""
 
     def __bool__(self) -> bool:
         # A collision would count as true, and pass for a success.
@@ -35,17 +39,19 @@ class Packet:
 
     def __init__(self, holder: int | None, arrival: int, size: tuple[int, int]) -> None:
         self.holder = holder
+        """The number of the node that holds it, for macsim's own use."""
         self.sampled = self.arrival = arrival
-        """The tick at which it arrived."""
+        """The tick at which it arrived. Under `at-will` traffic, `sampled` moves on to each new sample."""
         self.length = length = size[0]
         """The ticks that it takes to send, with its acknowledgement."""
         self.payload = size[1]
+        """The part of it that counts as throughput: ticks, or bits with `phy`."""
         self.remaining = length
         """The ticks of it that have yet to get through."""
         self.attempts = 0
         """How often it has been sent, in whole or in part."""
         self.delivered = False
-        """Whether its acknowledgement has come back."""
+        """Whether its acknowledgement has come back. It stays False after `transmit`, which has none."""
         self.frame: int | None = None
         """The number of the protocol's frame (its cycle of slots) that served it, for the packet trace."""
         self.tag: Any = None

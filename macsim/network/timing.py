@@ -7,7 +7,10 @@ _TICKS_PER_ABSTRACT_SLOT = 1_000_000
 
 @dataclass(frozen=True, slots=True)
 class Timing:
-    """How long things last, in ticks. A protocol reads it as `terminal.timing` or `cell.timing`."""
+    """How long things last, in ticks. A protocol reads it as `terminal.timing` or `cell.timing`.
+
+    A tick is a millionth of a slot, or 1 ns with `phy`. No length may be over 2⁶² ticks.
+    """
 
     slot: int
     """One reservation round, and the unit of every time in scenarios and results."""
@@ -16,24 +19,36 @@ class Timing:
     payload: float
     """The part of `packet` that counts as throughput."""
 
-    # A reservation round, by its outcome.
     idle: int
+    """A reservation round in which nobody sends."""
     success: int
+    """A round in which one terminal sends."""
     collision: int
+    """A round in which several send."""
 
-    # Frames and gaps, for protocols that sense the carrier.
     rts: int
+    """A request to send."""
     cts: int
+    """The answer to an RTS."""
     data: int
+    """A data frame, without its ACK and the gaps."""
     ack: int = 0
+    """An acknowledgement."""
     sifs: int = 0
+    """The gap before a reply."""
     difs: int = 0
+    """How long the medium must be idle before a backoff counts down."""
     eifs: int = 0
+    """The wait in place of `difs` after a frame that could not be decoded."""
     backoff_slot: int = 0
+    """One step of a backoff."""
     reply_timeout: int = 0
+    """How long a sender waits for a CTS or an ACK to begin."""
     propagation: int = 0
+    """The delay between any two nodes."""
 
     slot_seconds: float | None = None
+    """How many seconds a slot lasts; None without `slot` or `phy`."""
     data_rate: float | None = None
     """In bit/s; None without a physical layer."""
     missing: tuple[str, ...] = ()

@@ -71,9 +71,12 @@ class Agent(Protocol):
     """In every slot a policy, such as one that you have trained, chooses to wait or to send."""
 
     policy: Literal["random"] | Callable[..., Any] | None = None
-    """A function from an observation to an action. A learning environment needs none."""
+    """A function from an observation to an action, as `macsim.gym_env` describes them. A learning environment
+    needs none. All terminals and runs share it, so it should keep no state. If it has a parameter `random`,
+    it gets the run's seeded generator there. `policy: random` picks any action with equal chance.
+    """
     history: int = Field(10, ge=1, le=1000)
-    """The past slots in an observation."""
+    """The past slots in an observation. Run a policy with the number that it was trained with."""
 
     def picks_channels(self) -> bool:
         return True

@@ -17,15 +17,18 @@ def _to_slots(value: Any, info: ValidationInfo) -> Any:
 
 
 Slots = Annotated[float, BeforeValidator(_to_slots)]
-"""The type of an option that is a length in slots, which a scenario may also give as a time."""
+"""The type of an option that is a length in slots: `gap: Slots = 5`. It may also be written as a time, such
+as "2 ms", in a scenario or as its default.
+"""
+
+
+def is_slots(part: Any) -> bool:
+    """Whether an option's annotation, or one of its validators, is or includes `Slots`."""
+    return getattr(part, "func", None) is _to_slots or any(map(is_slots, get_args(part)))
 
 
 def timed_defaults(kind: type[BaseModel]) -> dict[str, str]:
     """The `Slots` options whose default is a text, such as "128 us". pydantic leaves defaults as they are."""
-
-    def is_slots(part: Any) -> bool:
-        return getattr(part, "func", None) is _to_slots or any(map(is_slots, get_args(part)))
-
     return {
         option.alias or name: option.default
         for name, option in kind.model_fields.items()
@@ -40,7 +43,14 @@ _DECLARED_OF = {"ignores_feedback": "run", "works_with": "run", "cancels_collisi
 class Protocol(BaseModel):
     """A medium access protocol. Subclass it, define `run`, and name the class in a scenario's `protocols`.
 
-    Annotated attributes, such as `p: float = 0.1`, are its options. They cannot change in a run.
+    Annotated attributes, such as `p: float = 0.1`, are its options. They cannot change in a run. pydantic
+    checks them, and the docstring under each is its help. One of type `pathlib.Path` is a file, of up to 200
+    MB. No option can be called `name` or `label`. One instance serves all terminals and runs, so keep state
+    in `run`'s local variables.
+
+    An attribute without a type declares something, as in `led_by_receiver = True`. A subclass that replaces
+    `run` must declare `ignores_feedback` and `works_with` again, and one that replaces `follow` must declare
+    `cancels_collisions` again.
     """
 
     model_config = ConfigDict(
@@ -48,7 +58,9 @@ class Protocol(BaseModel):
     )
 
     led_by_receiver: ClassVar[bool] = False
-    """Whether `follow` is the receiver's own work, rather than what each terminal works out for itself."""
+    """Whether `follow` is the receiver's own work, rather than what each terminal works out for itself. There
+    is then always one for a cell, and it may `transmit` and `receive`.
+    """
     starts_at_zero: ClassVar[bool] = False
     """Whether its terminals start at once, and not with their first packet, so that they can `receive`."""
     forwards_packets: ClassVar[bool] = False
@@ -78,7 +90,8 @@ class Protocol(BaseModel):
     def run(self, terminal: Terminal) -> Process:
         """One terminal's life: a generator that yields whatever it waits for, usually in an endless loop.
 
-        It starts no later than the terminal's first packet.
+        It starts no later than the terminal's first packet. For traffic down it also runs once for the
+        receiver, whose `queue` holds the packets.
         """
         raise NotImplementedError(f"{type(self).__name__} must define run(self, terminal)")
 

@@ -55,7 +55,7 @@ class Hopping(Protocol):
 
 class Bursting(Retrying):
     burst: bool = False
-    """Let a winner send all that it holds."""
+    """Let a winner send all that it held when it tried, while the others wait, as `reservation` does."""
 
     def burst_size(self, terminal: Terminal) -> int:
         """How many packets a win would let this terminal send."""

@@ -18,34 +18,40 @@ LEAST_COST, MOST_COST = 1e-6, 1e6
 class Settings(BaseModel):
     """The defaults are the paper's."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
     costs: SlotCosts = SlotCosts()
-
-    # Learning. The table's key rounds a belief to 1/q, and probabilities of sending are multiples of 1/d.
+    """What an idle slot, a success and a collision cost, as `--costs` sets them."""
     trials: int = Field(default=5_000, ge=1, le=1_000_000)
+    """The trials for each member."""
     q: int = Field(default=10, ge=1, le=1_000)
+    """The table's key rounds a belief to multiples of 1/q."""
     d: int = Field(default=10, ge=2, le=40)
-
-    # Beliefs.
-    doubt: float = Field(default=1e-9, ge=1e-12, le=1)  # this share of the prior is spread over all counts
-    clusters: int = Field(default=MOST_CLUSTERS, ge=1, le=MOST_CLUSTERS)  # then colliders stay put
-    canonical: bool = False  # drop empty clusters, and merge those that nothing tells apart
-
-    # Actions.
-    sending: int = Field(default=2, ge=1, le=5)  # the most clusters that send in a slot
-    tossing: int = Field(default=2, ge=1, le=2)  # the most of those with a probability under 1
+    """While learning, probabilities of sending are multiples of 1/d."""
+    doubt: float = Field(default=1e-9, ge=1e-12, le=1)
+    """The share of the prior that is spread evenly over all counts."""
+    clusters: int = Field(default=MOST_CLUSTERS, ge=1, le=MOST_CLUSTERS)
+    """With this many clusters, colliders stay where they are."""
+    canonical: bool = False
+    """Drop empty clusters, and merge those that nothing tells apart."""
+    sending: int = Field(default=2, ge=1, le=5)
+    """The most clusters that send in one slot."""
+    tossing: int = Field(default=2, ge=1, le=2)
+    """The most clusters that send with a probability under 1."""
     skip_sure_collisions: bool = False
-
-    # The value of an unseen belief: the genie's, raised for what only the genie knows, or else 0.
+    """Leave out actions that are sure to collide."""
     pretrain: bool = True
-    markup: float = Field(default=0, ge=0, le=1)  # a share of the genie's value
-    ignorance: float = Field(default=0, ge=0, le=10)  # slots, for a belief that is spread very thin
-
-    # Controllers.
-    nodes: int = Field(default=3_000, ge=1, le=100_000)  # the most beliefs that become nodes
-    polish: int = Field(default=0, ge=0, le=1_000)  # rounds of improvement against the exact cost
-    refine: int = Field(default=0, ge=0, le=4)  # how often a family's grid may be halved where it is coarse
+    """An unseen belief starts from the genie's value, and otherwise from 0."""
+    markup: float = Field(default=0, ge=0, le=1)
+    """Raises that value by this share, for what only the genie knows."""
+    ignorance: float = Field(default=0, ge=0, le=10)
+    """Raises it further by this × (1 − Σ b²) × √(idle cost × collision cost), for a belief b."""
+    nodes: int = Field(default=3_000, ge=1, le=100_000)
+    """The most beliefs that become nodes."""
+    polish: int = Field(default=0, ge=0, le=1_000)
+    """Rounds of improvement against the exact cost."""
+    refine: int = Field(default=0, ge=0, le=4)
+    """How often members may be added between others, where a family's grid is coarse."""
 
     @field_validator("costs")
     @classmethod

@@ -39,19 +39,32 @@ class StoredResults:
 
     def __init__(self, folder: Path, manifest: dict[str, Any]) -> None:
         self.folder = folder
+        """The path of the result folder."""
         self.manifest = manifest
+        """What `manifest.json` holds. Only its `format` is sure to stay in later releases."""
         self.name: str = manifest["name"]
+        """The scenario's name."""
         self.swept: tuple[str, ...] = tuple(manifest["swept"])
-        self.groups, self.distances, self.search = (
-            read_table(folder / name) if name in tables_of(manifest) else None
-            for name in ("groups.csv", "distances.csv", "search.csv")
-        )
+        """The swept keys. Each is a column of every table."""
+        self.groups = self._if_written("groups.csv")
+        """A row for each run and group. None without groups."""
+        self.distances = self._if_written("distances.csv")
+        """A row for each run and tenth of the terminals, nearest first. None without path loss."""
+        self.search = self._if_written("search.csv")
+        """A row for each candidate of `tune` and `find`. None without them."""
         self.runs = read_table(folder / "runs.csv")
+        """A row for each run, with its metrics."""
         self.summary = read_table(folder / "summary.csv")
+        """A row for each protocol and sweep point, with each metric's mean and its 95% interval."""
         self.timeseries = read_table(folder / "timeseries.csv")
+        """A row for each run and time bin, with the throughput, the delay and the backlog."""
         self.delays = read_table(folder / "delays.csv")
+        """A row for each run and quantile of the delay."""
         self._check_rows("summary.csv", self.summary, len(manifest["cases"]))
         self._check_rows("runs.csv", self.runs, self.summary["replications"].sum())
+
+    def _if_written(self, name: str) -> pd.DataFrame | None:
+        return read_table(self.folder / name) if name in tables_of(self.manifest) else None
 
     def _check_rows(self, name: str, table: pd.DataFrame, expected: int) -> None:
         if len(table) < expected:

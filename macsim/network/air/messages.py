@@ -17,14 +17,17 @@ class Message:
     content: Any
     """The listener's own copy of what the sender gave to `transmit`."""
     packet: Packet | None
+    """The listener's own copy of the frame's packet, if it has one. Copies of one packet are equal."""
     start: int
+    """The tick at which the frame began to reach the listener."""
     end: int
-    """Both in ticks, as the frame reached the listener."""
+    """The tick at which it ended there."""
     channel: int | str
+    """The channel on which it came."""
     power: float
     """In dBm, at the listener."""
     margin: float | None = None
-    """The dB by which that is above the listener's sensitivity, if it has one."""
+    """The dB by which `power` is above the listener's sensitivity, if it has one."""
 
 
 class Ear(Protocol):

@@ -19,16 +19,17 @@ class Signal:
     power: float
     """In mW, after path loss, shadowing and fading."""
     start: int
+    """The tick at which it begins."""
     end: int
-    """Both in ticks."""
+    """The tick at which it ends."""
     terminal: int
     """Its sender, or the addressee of a CTS or an ACK."""
     kind: str
-    """As in `channel.csv`."""
+    """Such as "data", "request" or "ack", as in `channel.csv`."""
     spreading_factor: int | None = None
     """That of its terminal, if the physical layer has them."""
     bits: int = 0
-    """Those of its packet's payload, or of the `size` that it was given. Else, or without `phy`, 0."""
+    """The bits of its packet's payload, or of the `size` that it was given. Else, or without `phy`, 0."""
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,12 @@ class Reception(BaseModel):
     )
 
     def decodes(self, signal: Signal, heard: Sequence[Signal], listener: Listener) -> bool:
-        """Whether `signal` is decoded. `heard` is all that overlaps it, itself too, in order of start."""
+        """Whether `signal` is decoded. `heard` is all that overlaps it, itself too, in order of start.
+
+        It is asked once for each frame and listener, so it may draw by chance. Only cancellation asks again,
+        with less in the way. A frame that it turns down counts as collided if another overlapped it, and
+        otherwise as lost.
+        """
         raise NotImplementedError(f"{type(self).__name__} must define decodes(self, signal, heard, listener)")
 
 

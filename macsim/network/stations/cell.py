@@ -24,8 +24,10 @@ class Cell(Station):
     power: float | None = None
     """The dBm with which the receiver is to `transmit`, if not the scenario's."""
     data_rate: float | None = None
+    """The bit/s with which the receiver is to `transmit`. While it is None, it sends as its addressee does.
+    """
     spreading_factor: int | None = None
-    """With either of these set, the receiver does not `transmit` in the mode of its addressee."""
+    """The spreading factor with which the receiver is to `transmit`; by default its addressee's."""
 
     def __init__(self, shared: CellSetup, channel: int, counters: Counters | None, port: Port) -> None:
         """`port` is the receiver's, or that of the terminal whose own copy of the cell this is."""
@@ -120,7 +122,9 @@ class Cell(Station):
         """Have the receiver keep collided slots from now on, and forget any that it has kept so far.
 
         Whenever it decodes a packet, it cancels that packet's copies in the slots that it keeps, which may
-        let it decode more. Call it in `follow`, and again whenever the old slots are of no more use.
+        let it decode more. Call it in `follow`, and again whenever the old slots are of no more use. Only
+        frames that are sent in slots can be cancelled, and not those of `transmit` or of other protocols. A
+        receiver has one store, so two protocols that cancel must not share it.
         """
         if self._shared.setup.on_air:
             raise ValueError("cancellation needs `channel.feedback: ideal`: a recovered packet has no reply")

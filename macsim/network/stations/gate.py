@@ -16,6 +16,7 @@ class Gate:
 
     def __init__(self, env: Clock) -> None:
         self.level: float = 0
+        """The number that is being served. It starts at 0, and `follow` sets it."""
         self._env = env
         self._opened_at: int | None = None
         self._levels: list[float] = []

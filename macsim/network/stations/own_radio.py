@@ -38,7 +38,10 @@ class OwnRadio(Station):
 
     @property
     def data_rate(self) -> float | None:
-        """The bit/s of its frames, or None without `phy`. To change that: `terminal.data_rate = 6e6`."""
+        """The bit/s of its frames, or None without `phy`. To change that: `terminal.data_rate = 6e6`.
+
+        The `length` of its packets follows.
+        """
         mode = self._port.settings.mode or self._shared.setup.mode
         return mode.data_rate if mode else self._own_rate
 

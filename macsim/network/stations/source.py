@@ -27,11 +27,11 @@ class TrafficSource:
         self._last = setup.timing.ticks(setup.duration + setup.overtime)
         self._size_of = cache(self._size)
         self.terminals = len(self._numbers)
-        """How many the group has."""
+        """How many terminals the group has. They count from 0 here, whatever their ids."""
         self.timing = setup.timing
         """Durations, in ticks."""
         self.random = scalar_stream(setup.seed, setup.replication, Purpose.TRAFFIC, group)
-        """A seeded `random.Random` that no protocol draws from."""
+        """A seeded `random.Random` that no protocol draws from, so that all meet the same arrivals."""
 
     @property
     def now(self) -> int:
@@ -47,7 +47,8 @@ class TrafficSource:
     def emit(self, terminal: int, *, size: float | None = None) -> Packet:
         """A packet arrives now at one of the group's terminals, which count from 0.
 
-        `size` is in slots, or in bytes with `phy`. Without it, the packet has the scenario's.
+        `size` is in slots, or in bytes with `phy`. Without it, the packet has the scenario's. A slotted
+        protocol's slots are as long as the scenario's largest packet, so a larger one gets a notice.
         """
         if terminal not in range(self.terminals):
             raise ValueError(
@@ -92,7 +93,8 @@ class TrafficSource:
 class Traffic(BaseModel):
     """A model of when packets arrive. Subclass it, define `run`, and name it as `traffic`'s `model`.
 
-    Annotated attributes, such as `spread: Slots = 5`, are its options.
+    Annotated attributes, such as `spread: Slots = 5`, are its options. No option can be called `sizes` or
+    `direction`, which keep their usual meaning.
     """
 
     model_config = ConfigDict(

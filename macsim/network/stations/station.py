@@ -60,7 +60,9 @@ class Station:
         self.timing = shared.timing
         """Durations, in ticks."""
         self.random = shared.random
-        """A seeded `random.Random`, with `geometric(p)` added."""
+        """A seeded `random.Random`. Its further method `geometric(p)` gives the number of tries up to and
+        including the first success.
+        """
 
     @property
     def now(self) -> int:
@@ -129,11 +131,17 @@ class Station:
     ) -> Event:
         """Send a frame now, and wait for its end: `yield terminal.transmit("hello", length=ticks)`.
 
-        It lasts `length` ticks, or as long as a payload of `size` bytes, or else as long as its `packet`.
-        `to` is a terminal's id, "receiver", or None for all in reach. The sender is not told who got it.
+        `content` is any plain data, and nothing checks that it would fit. The frame lasts `length` ticks, or
+        as long as a payload of `size` bytes with its headers, or else as long as its `packet` without the
+        ACK. `to` is a terminal's id, "receiver" for its own, a name such as "R1", or None for all in reach.
+
+        A packet is delivered when its final destination decodes it. The sender is not told, and keeps it
+        until it calls `release`. No node hears while it sends, and a receiver is deaf on all its channels.
 
         `hold` keeps the medium for so many ticks more, as for an answer: bystanders who decode the frame are
-        silenced, and a packet's delay includes that time. A frame without a packet counts as its `kind`.
+        silenced, and a packet's delay includes that time. A frame without a packet counts in the results as
+        its `kind`: "request", "finish", "ack", "nack" or "reply". The last three are feedback, so
+        `feedback_error` can lose them, and they leave the receiver's other channels alone.
         """
         port, node = self._own_radio(), self._node_of(to)
         if kind is not None and (packet is not None or kind not in BY_NAME):
@@ -153,10 +161,14 @@ class Station:
         return port.use(transmit(port, node, ticks, content, packet, settings, (), counts_as, hold), ticks)
 
     def receive(self, within: float | None = None, *, garbled: bool = False) -> Event:
-        """Wait for a frame that is for this node, or for all: `message = yield terminal.receive()`.
+        """Wait for a `Message` that is for this node, or for all: `message = yield terminal.receive()`.
+
+        A terminal decodes only frames that begin while it is in `receive`. Calls that follow each other at
+        one tick are one listen. A cell gets the frames that end while it is in `receive`, and also a message
+        for each packet that `send` and the like deliver. Nothing is kept for later.
 
         With `within`, it gives None once so many ticks have passed, and the frames that began in them have
-        ended. A terminal decodes only frames that begin while it is in `receive`. With `garbled`, it also
+        ended. `within=0` gives only a further frame that has ended at this very tick. With `garbled`, it also
         gives each `transmit` for this node alone that it fails to decode, with None for sender and content.
         """
         port = self._own_radio()

@@ -26,6 +26,8 @@ class Terminal(OwnRadio):
     """A sender with a queue of packets. A protocol gets it as the argument of `run`.
 
     Methods that return an event are there to be yielded: `feedback = yield terminal.send(packet)`.
+
+    A radio sends one frame at a time. A protocol that starts a second one meanwhile gets a notice.
     """
 
     _grant: OneWay | None = None
@@ -60,7 +62,11 @@ class Terminal(OwnRadio):
         return self._queue.source.group.name
 
     def tune(self, channel: int | str) -> None:
-        """Send and listen on this channel from now on. The protocol's `picks_channels` must say True."""
+        """Send and listen on this channel from now on. The protocol's `picks_channels` must say True.
+
+        It cannot move while it sends or listens. "side" is one more channel, for control frames, which the
+        shares of time leave out.
+        """
         if self._port.in_use and (self.channels if channel == "side" else channel) != self.channel:
             raise ValueError("a radio uses one channel at a time, and this one is still sending or listening")
         Station.tune(self, channel)
@@ -100,7 +106,10 @@ class Terminal(OwnRadio):
         return over
 
     def release(self, packet: Packet) -> None:
-        """Let go of a packet, as once its ACK has come. If it has not arrived, it counts as dropped."""
+        """Let go of a packet, as once its ACK has come.
+
+        A packet counts as dropped when its last holder lets go and it has never arrived.
+        """
         if getattr(packet, "holder", None) != self._port.node:
             raise not_held(packet, f"terminal {self.id}")
         self._queue.release(packet, self._env.now)
@@ -110,7 +119,12 @@ class Terminal(OwnRadio):
         Terminal.release(self, packet)
 
     def forward(self, packet: Packet) -> None:
-        """Take another's packet into its own queue, as it is received: `terminal.forward(message.packet)`."""
+        """Take another's packet into its own queue, as it is received: `terminal.forward(message.packet)`.
+
+        Call it at the tick of the message. Delay and delivery stay end to end, and count for the terminal at
+        which the packet arrived first. A packet that the queue holds already is not taken again. A full queue
+        refuses it, and `packet in terminal.queue` tells you.
+        """
         if not isinstance(packet, Packet) or packet.journey is None:
             raise TypeError("`forward` takes the `packet` of a message that has one")
         packet.journey.forward(packet, self._queue, self._env.now)
@@ -121,8 +135,11 @@ class Terminal(OwnRadio):
         """Send a packet now: `feedback = yield terminal.send(packet)`.
 
         `packet.delivered` then says if it got through. `limit` sends no more than that many ticks of it.
-        On a success, all who hear the receiver are silenced for `hold` ticks. Where packets differ in size,
-        each is padded to `timing.packet`, so that it fills a slot; `pad=False` sends its true length.
+        Where packets differ in size, each is padded to `timing.packet`, so that it fills a slot; `pad=False`
+        sends its true length.
+
+        On a success, all who hear the receiver are silenced for `hold` ticks. Nothing enforces that: a
+        protocol keeps the silence by looking at `silent_until` before it sends.
         """
         length = self._attempt(packet)
         if pad and packet.length != self.timing.packet:

@@ -7,7 +7,11 @@ IDLE, SUCCESS, COLLISION = Feedback
 
 
 class FramedAloha(RateAware):
-    """Schoute's dynamic framed ALOHA: one try a frame, and 2.39 slots for each that collided before."""
+    """Schoute's dynamic framed ALOHA: one try a frame, and 2.39 slots for each that collided before.
+
+    From Schoute, 1983. With `known_rate`, a frame also has a slot for each expected newcomer. It leaves out
+    the time to announce a frame.
+    """
 
     first_frame: int = Field(1, ge=1)
     """The slots in the first frame."""

@@ -8,7 +8,12 @@ from macsim.protocols.options import Retrying
 
 
 class Irsa(Retrying):
-    """Irregular repetition slotted ALOHA: replicas in random slots of a frame, freed by cancellation."""
+    """Irregular repetition slotted ALOHA: replicas in random slots of a frame, freed by cancellation.
+
+    From Liva, 2011. A terminal sends one packet a frame, and learns its fate as the frame ends. One overload
+    can jam it for good unless it has a `retry_limit`. Cancellation is perfect, and pointers to the replicas
+    are free.
+    """
 
     led_by_receiver = True
     ignores_feedback = True
@@ -19,7 +24,7 @@ class Irsa(Retrying):
     degrees: dict[Annotated[int, Field(ge=1, le=100_000)], Annotated[float, Field(gt=0)]] = Field(
         {2: 0.5, 3: 0.28, 8: 0.22}
     )
-    """The chance of each number of replicas. CRDSA is {2: 1}."""
+    """The chance of each number of replicas, which may be up to 100,000. CRDSA is `{2: 1}`."""
 
     @model_validator(mode="after")
     def _degrees_fit(self) -> Self:

@@ -5,7 +5,11 @@ from macsim.protocols.options import Hopping, Retrying, added_option
 
 
 class PureAloha(Hopping, Retrying):
-    """Unslotted ALOHA: send at once, and after the k-th collision wait up to 2^k packet lengths."""
+    """Unslotted ALOHA: send at once, and after the k-th collision wait up to 2^k packet lengths.
+
+    From Abramson, 1970. The wait is uniform, and at most 1,024 packet lengths. It leaves out the wait for an
+    acknowledgement.
+    """
 
     ignores_feedback = True
     works_with: ClassVar[tuple[str, ...]] = ("round_trip",)

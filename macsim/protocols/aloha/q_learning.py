@@ -4,7 +4,11 @@ from macsim import Field, Process, Protocol, Terminal
 
 
 class AlohaQ(Protocol):
-    """Framed ALOHA in which each terminal learns a slot of its own, by Q-learning."""
+    """Framed ALOHA in which each terminal learns a slot of its own, by Q-learning.
+
+    From Chu and others, 2015. A terminal sends once a frame, in the slot that it values most. It leaves out
+    exploring, and choosing the frame's size.
+    """
 
     ignores_feedback = True
 

@@ -39,7 +39,12 @@ class BaseStation:
 
 
 class Rach(Retrying):
-    """LTE's random-access channel, as in 3GPP TR 37.868. A slot is a subframe, and a channel a preamble."""
+    """LTE's random-access channel, as in 3GPP TR 37.868. A slot is a subframe, and a channel a preamble.
+
+    For the devices that got through, the column `preambles` is the mean number that they sent, and
+    `access_slots` the mean time from the first. It leaves out grants to collided preambles, the control
+    channel's limits, and the energy of waiting and of repeated messages.
+    """
 
     led_by_receiver = True
     ignores_feedback = True

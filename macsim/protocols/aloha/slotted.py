@@ -3,7 +3,11 @@ from macsim.protocols.options import Bursting, Hopping, added_option, is_inherit
 
 
 class SlottedAloha(Hopping, Bursting):
-    """Slotted ALOHA, with binary exponential backoff or a fixed probability."""
+    """Slotted ALOHA, with binary exponential backoff or a fixed probability.
+
+    From Roberts, 1972. A new packet goes in the next slot, and after its k-th collision skips a uniform 0 to
+    min(2^k, 1024) − 1 slots. It leaves out guard times.
+    """
 
     ignores_feedback = True
     works_with = ("round_trip",)

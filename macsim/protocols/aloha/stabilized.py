@@ -9,7 +9,10 @@ _CERTAIN = 50.0  # a hazard beyond every exponential draw
 
 
 class StabilizedAloha(RateAware):
-    """Rivest's pseudo-Bayesian ALOHA: all send with probability 1 / the estimated backlog."""
+    """Rivest's pseudo-Bayesian ALOHA: all send with probability 1 / the estimated backlog.
+
+    From Rivest, 1987. It does not learn the rate: without `known_rate` it assumes 1/e.
+    """
 
     assumed_load: float | None = Field(None, gt=0, lt=1)
     """Arrivals per packet length that the estimate allows for; by default the true ones, at most 1/e."""

@@ -11,7 +11,11 @@ _TRIGGER = "trigger"
 
 
 class Uora(Retrying):
-    """802.11ax's random access: a trigger frame offers the `channels`, and a block ACK names the winners."""
+    """802.11ax's random access: a trigger frame offers the `channels`, and a block ACK names the winners.
+
+    The column `triggers` counts the rounds. It leaves out scheduled units, the access point's own contention,
+    and the lower rate of a narrow unit.
+    """
 
     led_by_receiver = True
     ignores_feedback = True
@@ -19,7 +23,7 @@ class Uora(Retrying):
     ocw_min: int = Field(7, ge=0)
     """The largest backoff before a first try, in resource units."""
     ocw_max: int = Field(31, ge=0, le=2**20)
-    """The largest backoff of all."""
+    """The largest backoff of all. After a failure, a window W grows to 2 W + 1."""
 
     @model_validator(mode="after")
     def _windows_in_order(self) -> Self:

@@ -7,7 +7,11 @@ IDLE, SUCCESS, COLLISION = Feedback
 
 
 class CsmaCa(Bursting):
-    """Chen and Chen's slotted CSMA/CA: an RTS and its CTS take one slot, and data follows at once."""
+    """Chen and Chen's slotted CSMA/CA: an RTS and its CTS take one slot, and data follows at once.
+
+    Here a slot is a reservation round. After the k-th collision the backoff is a uniform 0 to min(2^(k+2),
+    1024) idle rounds, each as long as `channel.idle_slots`. A new packet draws with k = 0.
+    """
 
     initial_backoff: bool = True
     """Back off before a packet's first try too, as 802.11 does."""

@@ -15,7 +15,10 @@ _CATEGORIES = {
 
 
 class Dcf(Bursting):
-    """The distributed coordination function of IEEE 802.11. Needs `phy`."""
+    """The distributed coordination function of IEEE 802.11. Needs `phy`.
+
+    This is Wi-Fi. It leaves out aggregation, several categories in one station, and adapting the rate.
+    """
 
     ignores_feedback = True
     works_with = ("down", "neighbours")
@@ -27,12 +30,14 @@ class Dcf(Bursting):
     cw_min: int = Field(15, ge=1)
     """The largest backoff before a first try, in backoff slots."""
     cw_max: int = Field(1023, ge=1, le=2**20)
-    """The largest backoff of all."""
+    """The largest backoff of all. The window doubles with each failure, up to this."""
 
     aifsn: int | None = Field(None, ge=1, le=15)
     """Contend as EDCA does: wait for SIFS and so many backoff slots, in place of DIFS."""
     category: Literal["voice", "video", "best-effort", "background"] | None = None
-    """An access category of EDCA, which sets aifsn, cw_min and cw_max unless they are given."""
+    """An access category of EDCA, which sets `aifsn`, `cw_min` and `cw_max` unless they are given: to 2, 3
+    and 7 for voice; 2, 7 and 15 for video; 3, 15 and 1023 for best-effort; 7, 15 and 1023 for background.
+    """
 
     @model_validator(mode="before")
     @classmethod

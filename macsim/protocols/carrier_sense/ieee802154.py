@@ -11,7 +11,12 @@ _SHORT_PAYLOAD = 8 * 7  # bits, which make a MAC frame of 18 bytes
 
 
 class Ieee802154(Retrying):
-    """The unslotted CSMA/CA of IEEE 802.15.4. Needs `phy`."""
+    """The unslotted CSMA/CA of IEEE 802.15.4. Needs `phy`.
+
+    A terminal backs off, senses briefly, sends, and waits for an ACK. The column `access_failures` counts the
+    packets dropped for a busy channel. It leaves out beacons and slots, and a receiver that locks on to the
+    first frame.
+    """
 
     ignores_feedback = True
     works_with = ("down", "neighbours")

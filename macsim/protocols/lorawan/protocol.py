@@ -7,20 +7,31 @@ from macsim.protocols.options import added_option
 
 
 class Lorawan(Protocol):
-    """LoRaWAN class A: send on a random channel, then pause for the duty cycle."""
+    """LoRaWAN class A: send on a random channel, then pause for the duty cycle.
+
+    A packet is delivered if any gateway decodes it. The columns `downlinks_rx1`, `downlinks_rx2` and
+    `unanswered` tell how gateways answered. It leaves out downlinks with data, joining, and a server that
+    picks among gateways.
+    """
 
     ignores_feedback = True
 
     duty_cycle: float | None = Field(0.01, ge=1e-6, le=1)
-    """The most of its time for which a device may send; none lifts the limit."""
+    """The most of its time for which a device may send; none lifts the limit. After a frame of length T it
+    pauses for T (1 / `duty_cycle` − 1), on all channels.
+    """
     receive_time: Slots = Field(0, ge=0)
     """How long it listens for a downlink after each uplink, in both windows together."""
     confirmed: bool = False
-    """Ask the gateway for an ACK, and send again if none comes."""
+    """Ask the gateway for an ACK, and send again if none comes. All groups that use this or `adr` must have
+    the same options.
+    """
     retry_limit: int = Field(7, ge=0)
     """Retries after the first try, if packets are confirmed."""
     adr: bool = False
-    """Let the gateway adapt each device's spreading factor and power."""
+    """Let the gateway adapt each device's spreading factor and power, by ChirpStack's rule. `terminals.csv`
+    has each device's last `spreading_factor`, and its `final_power`.
+    """
 
     @property
     def led_by_receiver(self) -> bool:  # type: ignore[override]

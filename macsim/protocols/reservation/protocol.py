@@ -22,28 +22,46 @@ _BEST = {"piggyback": True, "immediate": "auto", "addresses": True, "finish_slot
 
 
 class Reservation(RateAware):
-    """Terminals reserve the channel by learned tree splitting, and then send in turn."""
+    """Terminals reserve the channel by learned tree splitting, and then send in turn.
+
+    From Chen and Chen, 2025. It leaves out losing the receiver's calls of rounds and turns. Here a slot is a
+    reservation round.
+    """
 
     led_by_receiver = True
 
     policy: Literal["auto", "binary-tree"] | Path = Field("auto", union_mode="left_to_right")
-    """auto (learned tables, and windows for many terminals), binary-tree, or a file from `macsim train`."""
+    """`auto` uses learned tables, and windows for many terminals. A file comes from `macsim train`, and must
+    cover the cell's terminals.
+    """
     frame: Literal["dynamic"] | Annotated[Slots, Field(ge=2)] = "dynamic"
-    """dynamic, or the slots (2 or more) from one reservation to the next."""
+    """With `dynamic`, the next reservation follows the last finish signal. With a length of 2 slots or more,
+    one starts every so often and pauses any transmission, even within a packet. After one that overruns, the
+    next starts on the first boundary at or after its end.
+    """
     finish_slots: Slots = Field(1, ge=0)
-    """The length of a finish signal; 0 if the data's header says where a turn ends."""
+    """The length of a finish signal with its feedback; 0 if the data's header says where a turn ends."""
     activity: Literal["auto", "estimate"] | Annotated[float, Field(ge=0, le=1)] = "auto"
-    """The share of terminals taken to be active. auto uses the rate if it is steady, else estimates."""
+    """The share of terminals taken to be active, from 0 to 1. `auto` works it out from the true rate if that
+    is known and steady, and otherwise does as `estimate`, which counts the winners.
+    """
     rts_cts: bool = False
-    """Exchange RTS and CTS before the data, for cells that overlap."""
+    """Exchange RTS and CTS before the data, for cells that overlap. It needs dynamic frames."""
     piggyback: bool = False
-    """A terminal that still holds packets as its turn ends keeps a turn in the next frame."""
+    """A terminal that still holds packets as its turn ends keeps a turn in the next frame. It needs dynamic
+    frames.
+    """
     immediate: bool | Literal["auto"] = False
-    """The request is the first packet, and a winner sends at once. auto picks the cheaper kind of request."""
+    """A winner sends at once. With `true` the request is the first packet itself, so a success is free and a
+    collision costs a packet. `auto` does so only where that should waste less time, and never with `rts_cts`.
+    It needs dynamic frames.
+    """
     addresses: bool = False
-    """Split by each terminal's number in the cell, in place of chance."""
+    """Split by each terminal's number in the cell, in place of chance. It needs dynamic frames, and takes no
+    `policy` and no fixed `activity`.
+    """
     preset: Literal["paper", "best"] = "paper"
-    """best is piggyback, immediate: auto and addresses, with no finish signal and no known rate."""
+    """`best` gives the defaults of the protocol `best`. Options beside it override them."""
 
     @model_validator(mode="before")
     @classmethod

@@ -3,7 +3,10 @@ from macsim.protocols.options import send_back_to_back
 
 
 class Polling(Protocol):
-    """Gated polling: the receiver asks each terminal in turn, which sends all that it then holds."""
+    """Gated polling: the receiver asks each terminal in turn, which sends all that it then holds.
+
+    A poll is never lost, and counts as idle time.
+    """
 
     led_by_receiver = True
     ignores_feedback = True

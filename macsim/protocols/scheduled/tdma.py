@@ -2,7 +2,10 @@ from macsim import Process, Protocol, Terminal
 
 
 class Tdma(Protocol):
-    """Time division: each terminal owns one packet length in every round."""
+    """Time division: each terminal owns one packet length in every round.
+
+    It leaves out handing out the slots, and guard times.
+    """
 
     ignores_feedback = True
     works_with = ("round_trip",)

@@ -19,7 +19,12 @@ class _Slot(NamedTuple):
 
 
 class Dqrap(Protocol):
-    """Distributed queuing: requests in minislots sort terminals into a data queue and a collision queue."""
+    """Distributed queuing: requests in minislots sort terminals into a data queue and a collision queue.
+
+    From Xu and Campbell, 1993. A lone request joins the data queue. A collided group joins the other, and
+    splits in its turn. While both are empty, new packets go at once. It leaves out losing the receiver's
+    calls of each queue's head.
+    """
 
     led_by_receiver = True
 

@@ -9,7 +9,11 @@ _DEEPEST = 40  # halvings; a false collision would otherwise be split for ever
 
 
 class Fcfs(Protocol):
-    """Gallager's first-come first-served splitting, on arrival times."""
+    """Gallager's first-come first-served splitting, on arrival times.
+
+    From Gallager, 1978. Packets of one instant are told apart at random within a thousandth of a slot, so a
+    batch is its worst case. It leaves out clock errors.
+    """
 
     window: float = Field(2.6, ge=1)
     """The span of arrivals admitted at once, in packet lengths."""

@@ -5,7 +5,11 @@ _HOPELESS = 64
 
 
 class Sicta(Protocol):
-    """The gated binary tree with cancellation: only heads send, and subtraction gives the tails' signal."""
+    """The gated binary tree with cancellation: only heads send, and subtraction gives the tails' signal.
+
+    From Yu and Giannakis, 2007. The receiver announces how many collisions it still stores. Cancellation is
+    perfect.
+    """
 
     led_by_receiver = True
     ignores_feedback = True

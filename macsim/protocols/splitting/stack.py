@@ -7,7 +7,12 @@ IDLE, SUCCESS, COLLISION = Feedback
 
 
 class Stack(Bursting):
-    """The stack algorithm: tree splitting with free access."""
+    """The stack algorithm: tree splitting with free access.
+
+    From Tsybakov and Vvedenskaya, 1980. A packet has a counter, 0 at first, and is sent at 0. On a collision
+    the senders draw from 0 to `branches` − 1, and the others add `branches` − 1. Otherwise the others
+    subtract 1.
+    """
 
     branches: int = Field(2, ge=2)
     """The number of groups into which colliders split."""

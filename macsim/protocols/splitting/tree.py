@@ -7,7 +7,10 @@ _MOST_SKIPS = 16  # in a row: a false collision would otherwise split an empty g
 
 
 class Tree(Protocol):
-    """The gated binary tree: new packets wait until the current collision is wholly resolved."""
+    """The gated binary tree: new packets wait until the current collision is wholly resolved.
+
+    From Capetanakis, 1979. Those who collide split by a fair coin.
+    """
 
     skip: bool = False
     """Split a group that is sure to collide without letting it send."""

@@ -25,16 +25,19 @@ from macsim.scenario.reading.problems import Problem
 
 
 class PathLossKeys(Section):
-    """The loss at a distance d is loss + 10 × exponent × log10(d / at), and the shadowing."""
+    """The loss at a distance d is `loss` + 10 × `exponent` × log₁₀(d / `at`) dB, plus the shadowing.
+
+    It needs a `topology` with positions. A frame arrives with its sender's power, less this loss.
+    """
 
     loss: Decibels
-    """At the reference distance, such as 40 dB."""
+    """The loss at the reference distance, such as `40 dB`."""
     at: Metres = 1
-    """The reference distance, in metres."""
+    """The reference distance."""
     exponent: Annotated[Amount, Field(le=20)]
-    """2 in free space, and up to about 4 among buildings."""
+    """2 in free space, and up to about 4 among buildings; at most 20."""
     shadowing: Deviation = 0
-    """The standard deviation of a normal loss, drawn for each pair of nodes and replication."""
+    """The standard deviation of a further, normal loss, drawn for each pair of nodes and replication."""
 
     def build(self) -> PathLoss:
         return PathLoss(self.loss, self.at, self.exponent, self.shadowing)
@@ -44,21 +47,34 @@ class Channel(Section):
     """Faults, delay, signal strength, and the length of a reservation round by its outcome."""
 
     feedback: Annotated[Literal["ideal", "on-air"], spelt("feedback", ("ideal", "on-air"))] = "ideal"
-    """`on-air` makes the feedback and acknowledgements of slotted protocols frames, which can collide."""
+    """`on-air` makes the feedback and acknowledgements of slotted protocols frames, which can collide. Use it
+    where cells overlap or protocols share a channel. It cannot go with cancellation or `round_trip`.
+    """
     feedback_error: Probability = 0
-    """The chance that a 0, 1 or e is taken for one of the other two."""
+    """The chance that a slot's feedback (idle, success or collision) is taken for one of the other two."""
     feedback_scope: Annotated[Literal["cell", "terminal"], spelt("scope", ("cell", "terminal"))] = "cell"
     """Whether a whole cell shares each feedback error, or each terminal draws its own."""
     packet_loss: Probability = 0
-    """The chance that data, an RTS, a CTS or a finish signal is lost without a collision."""
+    """The chance that data, an RTS, a CTS or a finish signal is lost without a collision. It spares ACKs and
+    reservation requests.
+    """
     control_loss: Probability = 0
-    """The chance that a listener loses a frame that carries no packet, such as an ACK."""
+    """The chance that a listener loses a frame without a packet: a beacon, a request, an RTS, a CTS or an
+    ACK. Each listener draws for itself. Ideal feedback is no frame, and cannot be lost.
+    """
     round_trip: Length = 0
-    """The time from a terminal to its receiver and back, as over a satellite."""
+    """The time from a terminal to its receiver and back, as over a satellite. A frame arrives after half of
+    it, and terminals do not hear each other. `slotted-aloha`, `pure-aloha`, `tdma` and plug-ins run over it.
+    """
     propagation: Length = 0
-    """The delay between any two nodes; at most one slot and one packet."""
+    """The delay between any two nodes; at most one slot and one packet. It delays what `csma` senses, and
+    lengthens each frame of `dcf`, for which it must be under a backoff slot. Slots are taken to include it.
+    It cannot go with `round_trip`.
+    """
     idle_slots: Annotated[PositiveLength | Literal["backoff"], or_word("backoff")] = 1
-    """The length of a round in which nobody sends, or `backoff` for one backoff slot of the phy."""
+    """The length of a reservation round in which nobody sends. `backoff` ends it after one backoff slot,
+    which needs `phy`, and that all terminals hear each other.
+    """
     success_slots: PositiveLength = 1
     """The length of a round in which one terminal sends."""
     collision_slots: PositiveLength = 1

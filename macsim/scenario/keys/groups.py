@@ -15,20 +15,25 @@ INHERITED = ("traffic", "packet_slots", "deadline", "queue_limit")
 
 
 class GroupKeys(Section):
-    """Terminals that are alike. A key that is left out comes from the top level."""
+    """Terminals that are alike."""
 
     name: Annotated[str, Field(min_length=1, max_length=100, pattern=r"^[^\x00-\x1f]+$")]
     """Marks the group in tables and plots."""
     terminals: Count
-    """How many it has."""
+    """How many terminals it has."""
     traffic: TrafficModel | None = None
-    """Its rate is over this group's terminals."""
+    """By default the top level's. A rate is over this group's terminals, even one from the top level."""
     packet_slots: PositiveAmount | None = None
+    """The length of its packets, in slots; by default the top level's."""
     spreading_factor: SpreadingFactor | None = None
     """Under LoRa, in place of that of `phy`."""
     data_rate: Megabits | None = None
-    """In place of that of `phy`."""
+    """In place of that of `phy`. Its packets then take their true time."""
     deadline: PositiveLength | None = None
+    """By default the top level's."""
     queue_limit: Count | None = None
+    """By default the top level's."""
     protocol: Entry = None
-    """The protocol that it keeps throughout. Without one, it runs each of `protocols` in turn."""
+    """The protocol that it keeps throughout, written as an entry of `protocols`. Without one, it runs each of
+    `protocols` in turn.
+    """

@@ -19,11 +19,15 @@ class Durations(Section):
     """Read before the other keys, whose units depend on it."""
 
     slot: Seconds | None = None
-    """How long a slot lasts, such as 1 ms. With it, lengths may be given as times."""
+    """How long a slot lasts, such as `1 ms`. With it, lengths may be given as times."""
     packet_slots: PositiveAmount = 3
     """The length of a data packet, in slots."""
     phy: Phy | None = None
-    """A physical layer, which sets every duration in place of slot and packet_slots."""
+    """A physical layer, which sets every duration in place of `slot` and `packet_slots`.
+
+    A slot is then one reservation round: RTS + SIFS + CTS + SIFS. A standard's name will do alone, as in
+    `phy: lora`.
+    """
 
     @model_validator(mode="after")
     def _one_source_of_durations(self) -> Self:

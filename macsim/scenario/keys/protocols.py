@@ -30,10 +30,20 @@ from macsim.scenario.reading.units import NUMBER, Scale, fraction
 OWN_KEYS = ("name", "label")
 _MAX_LABEL = 100
 
-_NAME_SCHEMA = {"type": "string", "examples": list(BUILT_IN)}
+_NAME_SCHEMA = {
+    "type": "string",
+    "examples": list(BUILT_IN),
+    "description": "A built-in or installed protocol, `file.py:Class`, or `package.module:Class`. "
+    "In a Python dict it may also be a class or an instance. A plug-in file may have 10 MB.",
+}
+_LABEL_SCHEMA = {
+    "type": ["string", "number", "boolean"],
+    "description": f"Marks it in tables and plots, in up to {_MAX_LABEL} characters, and must be unique; "
+    "by default its name, or a plug-in's class name.",
+}
 _OPTIONS_SCHEMA = {
     "type": "object",
-    "properties": {"name": _NAME_SCHEMA, "label": {"type": ["string", "number", "boolean"]}},
+    "properties": {"name": _NAME_SCHEMA, "label": _LABEL_SCHEMA},
     "required": ["name"],
 }
 Entry = Annotated[Any, WithJsonSchema({"anyOf": [_NAME_SCHEMA, _OPTIONS_SCHEMA]})]

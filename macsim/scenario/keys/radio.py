@@ -13,32 +13,40 @@ from macsim.scenario.reading.problems import Problem
 
 
 class DrawKeys(Section):
-    """What a terminal's radio takes from its battery, such as 132 mW or 1 uW."""
+    """The power that a terminal's radio takes in each of its states. It adds the energy to the results.
+
+    Waking costs nothing, and receivers are not counted.
+    """
 
     send: Milliwatts
+    """While it sends, such as `132 mW`. This does not follow the transmit power."""
     receive: Milliwatts
+    """While it listens, as for the feedback to its own frames."""
     sleep: Milliwatts
+    """At all other times."""
 
     def build(self) -> Draw:
         return Draw(self.send, self.receive, self.sleep)
 
 
 class BatteryKeys(Section):
-    """Each terminal's battery, which starts full."""
+    """Each terminal's battery, which starts full. It needs `draw`, and adds the lifetimes to the results."""
 
     capacity: Joules
-    """Such as 10 J or 8 Wh."""
+    """The energy that it holds. One that could never pay for a packet is refused."""
     harvest: Milliwatts = as_written("0 mW")
-    """What flows into it all the time, such as 20 uW."""
+    """What flows into it all the time, such as `20 uW`."""
 
 
 class RadioKeys(Section):
     """The radios of all nodes."""
 
     power: Level | None = None
-    """The power at which they send, such as 14 dBm; by default 0 dBm, or 14 dBm under LoRa."""
+    """The power at which they send; by default 0 dBm, or 14 dBm under LoRa. A protocol may set its own."""
     sensitivity: Level | None = None
-    """Weaker frames are neither decoded nor sensed."""
+    """A weaker frame is not decoded, not sensed, and in nobody's way. With it, protocols that sense the
+    carrier are practical up to about 1,000 terminals.
+    """
     noise: Level | None = None
     """What a frame must beat under capture, beside other frames."""
     draw: DrawKeys | None = None
@@ -46,7 +54,7 @@ class RadioKeys(Section):
 
 
 class CollisionKeys(Section):
-    """Any overlap is fatal."""
+    """Any overlap is fatal. Under LoRa, only frames of the same spreading factor harm each other."""
 
     model: Literal["collision"]
 
@@ -55,11 +63,16 @@ class CollisionKeys(Section):
 
 
 class CaptureKeys(Section):
-    """A frame that is strong enough survives a collision."""
+    """A frame that is strong enough survives a collision.
+
+    Its sender and the listeners then hear a success, and the other senders a collision.
+    """
 
     model: Literal["capture"]
     threshold: Decibels | None = None
-    """By how much it must beat the others and the noise, such as 6 dB. Only LoRa has a default."""
+    """By how much it must beat the others and the noise, such as `6 dB`. It is required, except under LoRa,
+    where a frame must beat those of its own spreading factor by 1 dB unless you give it.
+    """
     against: Annotated[Literal["sum", "strongest"], spelt("choice", ("sum", "strongest"))] = "sum"
     """Whether the others count together, or only the strongest of them."""
 
@@ -74,7 +87,7 @@ class MultipacketKeys(Section):
 
     model: Literal["multipacket"]
     packets: Count
-    """How many."""
+    """A frame is decoded if at no moment more than so many are on the air."""
 
     def build(self) -> Reception | None:
         return Multipacket(packets=self.packets)

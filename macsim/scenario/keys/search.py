@@ -58,11 +58,16 @@ class TuneKeys(Section):
     """Pick each protocol's best options at each sweep point."""
 
     minimize: str | None = None
-    """The metric to make as small as possible, such as delay_mean."""
+    """The metric to make as small as possible, such as `delay_mean`. Give either this or `maximize`."""
     maximize: str | None = None
-    """The metric to make as large as possible, such as throughput."""
+    """The metric to make as large as possible, such as `throughput`. Either may be a counter of your own, or
+    a group's metric, such as `sensors.throughput`.
+    """
     options: Annotated[dict[str, _Choices], Field(min_length=1)]
-    """Each LABEL.option with a list of values, or with {from: ..., to: ...}. At most three for a protocol."""
+    """Each `LABEL.option` with a list of values, or with a range such as `{from: 0.01, to: 1}`. Any other key
+    that can be swept works too, and is tuned for every protocol. A protocol may have 3 options, and 500
+    combinations of them.
+    """
 
     @model_validator(mode="after")
     def _one_aim(self) -> Self:
@@ -78,17 +83,22 @@ class FindKeys(Section):
     """Estimate the limit up to which conditions hold, for each protocol at each sweep point."""
 
     largest: str | None = None
-    """The dotted key whose largest value is wanted, such as terminals."""
+    """The key whose largest value is wanted, such as `terminals`. It must take all numbers, or all whole
+    numbers, in a range. Give either this or `smallest`.
+    """
     smallest: str | None = None
-    """The dotted key whose smallest value is wanted, such as channels."""
+    """The key whose smallest value is wanted, such as `channels`."""
     between: Annotated[
         Any,
         AfterValidator(_two_ends),
         WithJsonSchema({"type": "array", "items": _END, "minItems": 2, "maxItems": 2}),
     ]
-    """The lowest and the highest value to try."""
+    """The lowest and the highest value to try, which may have units."""
     where: _Conditions
-    """A condition such as `delivery_ratio >= 95%`, or a list of conditions that must all hold."""
+    """A condition such as `delivery_ratio >= 95%`, or a list of up to 20 that must all hold. Each is about a
+    metric's mean over the replications. Its bound may have a unit, as in `delay_p99 <= 20 ms`, and a time
+    without one is in slots. A group's metric is written as in `sensors.missed_deadline`.
+    """
 
     @model_validator(mode="after")
     def _one_key(self) -> Self:

@@ -61,6 +61,7 @@ SpreadingFactor = Annotated[
 class _Standard(Section):
     standard: str
     payload: Bytes
+    """The size of a packet's payload."""
 
     max_payload: ClassVar[int | None] = None
     """In bytes, if it takes only whole ones."""
@@ -93,11 +94,11 @@ class _Standard(Section):
 
 
 class Ofdm(_Standard):
-    """802.11a."""
+    """Wi-Fi's 802.11a, in which a slot lasts 128 µs."""
 
     standard: Literal["802.11a"] = "802.11a"
     payload: Bytes = as_written("1500 B")
-    """The size of a packet's payload."""
+    """The size of a packet's payload, 1 to 4,059 bytes. Over 2,296 breaks the standard, and gets a notice."""
     data_rate: Megabits = as_written("6 Mbps")
     """6, 9, 12, 18, 24, 36, 48 or 54 Mbps."""
     max_payload = ofdm.MAX_PAYLOAD
@@ -115,11 +116,11 @@ class Ofdm(_Standard):
 
 
 class Wpan(_Standard):
-    """802.15.4 at 2.4 GHz."""
+    """802.15.4 at 2.4 GHz, in which a slot lasts 1.28 ms."""
 
     standard: Literal["802.15.4"]
     payload: Bytes = as_written("50 B")
-    """The size of a packet's payload."""
+    """The size of a packet's payload, 1 to 116 bytes. Headers add 17."""
     max_payload = wpan.MAX_PAYLOAD
 
     def build(self) -> base.Phy:
@@ -127,21 +128,33 @@ class Wpan(_Standard):
 
 
 class LoraKeys(_Standard):
-    """LoRa."""
+    """LoRa, with Semtech's time on air for 8 preamble symbols, an explicit header and a checksum.
+
+    A slot is two empty frames. It and `throughput` go by `spreading_factor`, which counts as 12 for `auto`.
+    """
 
     standard: Literal["lora"]
     payload: Bytes = as_written("20 B")
-    """All that a frame carries. LoRaWAN's own headers take 13 bytes of it."""
+    """All that a frame carries, 1 to 255 bytes. LoRaWAN's own headers take 13 of them. Europe allows 255 at
+    spreading factors 7 and 8, 128 at 9, and 64 from 10 on, and `lorawan` gives a notice beyond that.
+    """
     spreading_factor: SpreadingFactor = 7
-    """7 to 12, or `auto` for the lowest with which each terminal reaches a receiver."""
+    """With `auto`, each terminal takes the lowest with which it reaches a receiver, or else 12."""
     bandwidth: Kilohertz = as_written("125 kHz")
+    """The width of a channel. Twice as much halves the time on air, and costs 3 dB of sensitivity."""
     coding_rate: Annotated[Literal["4/5", "4/6", "4/7", "4/8"], _without("CR"), OrText()] = "4/5"
+    """The share of the bits on the air that are data. `CR 4/5` is read too."""
     sensitivities: Annotated[_Levels | Literal["gateway"], WrapValidator(_levels_or_name)] | None = None
-    """Those of the spreading factors 7 to 12, or `gateway`; by default an end device's, the SX1276's."""
+    """Those of the spreading factors 7 to 12. The default is an end device's, the SX1276's: −123, −126, −129,
+    −132, −133 and −136 dBm at 125 kHz. With `gateway`, receivers have −130, −132.5, −135, −137.5, −140 and
+    −142.5, as in ns-3, and devices keep the default. A `radio.sensitivity` replaces all six.
+    """
     margin: Decibels | None = None
-    """By how much a terminal must beat the sensitivity that `auto` chooses for it."""
+    """By how much a terminal must beat the sensitivity that `auto` chooses for it; by default 0 dB."""
     demodulators: Count | None = None
-    """How many frames a receiver can follow at once, over all channels; unlimited by default."""
+    """How many frames a receiver can follow at once, over all channels; unlimited by default, and 8 in an
+    SX1301. A frame holds one from its start to its end. One that finds none free counts as collided.
+    """
     max_payload = lora.MAX_PAYLOAD
 
     def build(self) -> Lora:
@@ -162,20 +175,30 @@ class LoraKeys(_Standard):
 
 
 class CustomPhy(_Standard):
-    """A physical layer given by its durations. Each frame's includes its preamble and headers."""
+    """A physical layer given by its durations. Each frame's includes its preamble and headers.
+
+    A protocol that needs a time which is left out is refused.
+    """
 
     standard: Literal["custom"]
     data_rate: Megabits
+    """The rate at which the payload is sent."""
     data: Seconds
+    """How long a whole data frame lasts."""
     ack: Seconds | None = None
-    """This and the rest may be left out if no protocol needs them."""
+    """How long an acknowledgement lasts."""
     rts: Seconds | None = None
+    """How long a request to send lasts. It goes with `cts`, and without them a slot is one packet."""
     cts: Seconds | None = None
+    """How long the answer to an RTS lasts."""
     sifs: Gap | None = None
+    """The gap before a reply. `difs`, `eifs` and `reply_timeout` may not be shorter."""
     difs: Gap | None = None
+    """How long the medium must be idle before a backoff counts down."""
     backoff_slot: Seconds | None = None
+    """One step of a backoff."""
     eifs: Gap | None = None
-    """By default sifs + ack + difs."""
+    """The wait in place of `difs` after a frame that could not be decoded; by default sifs + ack + difs."""
     reply_timeout: Gap | None = None
     """How long a sender waits for a CTS or an ACK to begin; by default sifs + backoff_slot.
 

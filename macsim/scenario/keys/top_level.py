@@ -43,25 +43,35 @@ class StudyKeys(Section):
     name: str | None = None
     """Names the result folder and the report; by default the file's name."""
     description: str = ""
-    """What the scenario shows."""
+    """What the scenario shows, for the report."""
     replications: Count = 1
-    """Independent runs of each protocol at each sweep point."""
+    """Independent runs of each protocol at each sweep point. A study may have 1,000,000 runs in all."""
     precision: Precision | None = None
-    """Add replications until the 95% intervals are this tight, such as 2%."""
+    """Add replications until the 95% intervals of `metrics` are this tight, such as `2%`."""
     max_replications: Count = 100
-    """Where precision stops adding replications."""
+    """Where `precision` stops adding replications. It also bounds the runs of `find`."""
     protocols: tuple[Entry, ...] = ()
-    """Each is a name, file.py:Class or module:Class, or {name: ..., label: ..., option: ...}."""
+    """What to compare. Each is a name, or a mapping such as `{name: slotted-aloha, label: slow, p: 0.1}` that
+    adds the protocol's options. It may be left out only if every group has its own `protocol`.
+    """
     sweep: dict[str, list[Any]] = Field({})
-    """Dotted keys with lists of values. Every combination is run."""
+    """Keys with lists of values, as in `traffic.rate: [0.1, 0.2]`. Every combination is run.
+
+    A key is a top-level one, `SECTION.key`, `GROUP.key` or `LABEL.option`, and may go deeper. To move keys
+    together, list them in one entry: `terminals, slotted-aloha.p: [[5, 0.2], [10, 0.1]]`. Protocols × sweep
+    points may be at most 20,000. These cannot be swept: `name`, `description`, `replications`, `precision`,
+    `max_replications`, `protocols`, `metrics`, `trace`, `overlay` and the list of `groups`.
+    """
     tune: TuneKeys | None = None
     """Pick each protocol's best options at each sweep point."""
     find: FindKeys | None = None
     """Estimate the largest or smallest value of a key at which conditions hold."""
     metrics: Annotated[tuple[str, ...], Field(max_length=MAX_METRICS), _ONE_OR_MORE] = ()
-    """The columns to print, to plot first and to watch for precision; by default throughput and delay."""
+    """The columns to print, to plot first, and to watch for settling and `precision`; by default throughput
+    and delay. They may be a protocol's own counters, or any percentile, such as `delay_p99.9`.
+    """
     trace: Annotated[tuple[Annotated[_Traced, spelt("trace", get_args(_Traced))], ...], _ONE_OR_MORE] = ()
-    """What to record in detail."""
+    """What to record in detail. Each gives a table of that name."""
     overlay: Annotated[
         tuple[Annotated[_Overlay, spelt("overlay", get_args(_Overlay))], ...], _ONE_OR_MORE
     ] = ()
@@ -85,32 +95,64 @@ class StudyKeys(Section):
 
 
 class ScenarioKeys(Durations, StudyKeys):
-    """A macsim scenario."""
+    """A scenario is a YAML file, or a Python dict with the same keys.
+
+    It needs `terminals`, `duration`, `traffic` and `protocols`. A key without a value counts as left out.
+    Paths start from the scenario's folder, or from the current one for a dict or a bundled scenario. Names of
+    protocols, models and other choices ignore letter case and punctuation, so `CSMA/CA` is `csma-ca`.
+
+    A file may have up to 1 MB, 20 levels, and 300,000 values once its aliases are expanded.
+    """
 
     terminals: Count | None = None
-    """How many terminals there are."""
+    """How many terminals there are. They are numbered from 0. Give either this or `groups`."""
     groups: Annotated[tuple[GroupKeys, ...], Field(max_length=MAX_GROUPS)] = ()
-    """In place of terminals: kinds of terminal, each with its own number, traffic and protocol."""
+    """In place of `terminals`: kinds of terminal, each with its own number, traffic and protocol. Terminals
+    are numbered through the groups in order, and all share the medium.
+    """
     duration: PositiveLength
-    """The length of a run, the warm-up included unless that is `auto`: slots, or a time such as 2.5 s."""
+    """The length of a run, the warm-up included unless that is `auto`."""
     warmup: Annotated[Length | Literal["auto"], or_word("auto")] = 0
-    """The start of a run that statistics leave out: a length, a share such as 20%, or `auto`."""
+    """The start of a run that statistics leave out. With `auto`, pilot runs choose it. It may also be a share
+    of the duration, such as `20%`. A share is ignored for a batch or a surge, whose start is what you
+    measure.
+    """
     seed: Seed | None = None
-    """If left out, one is drawn and reported."""
+    """The same seed gives the same results. If left out, one is drawn and reported."""
     traffic: TrafficModel | None = None
-    """When packets arrive, and where."""
+    """When packets arrive, and where. It is required, unless every group has its own. A model that needs no
+    keys can be written by name, as in `traffic: saturated`. A run may expect at most 10⁹ packets or bursts.
+    """
     queue_limit: Count | None = None
     """The packets that a terminal can hold, the one in service included; unlimited by default."""
     topology: Layout | None = None
-    """Who hears whom; by default one cell in which everyone hears everyone."""
+    """Who hears whom; by default one cell in which everyone hears everyone.
+
+    Terminals are 0, 1, … and receivers R0, R1, …. Hearing is mutual. Each terminal belongs to one receiver,
+    and must hear it unless its packets go to neighbours or over relays. There may be 100 receivers, and with
+    `links` or a `range` 1,000 terminals.
+
+    In `hidden-pair`, two sides that are deaf to each other send to one receiver. In `exposed-pair`, two sides
+    that hear each other send to a receiver each, which the other side does not reach. Both need 2 or more
+    terminals, which join the sides by turns.
+    """
     deadline: PositiveLength | None = None
-    """The delay within which a packet should be delivered. Late ones are counted, not dropped."""
+    """The delay within which a packet should be delivered. A late packet is still sent, and counts in the
+    column `missed_deadline`.
+    """
     channels: Channels = 1
-    """How many separate channels there are."""
+    """How many separate channels there are. Every receiver listens to all of them.
+
+    A protocol that picks no channel keeps terminal i on channel i mod `channels`, and each channel is then a
+    cell of its own. Throughput is summed over the channels, and the shares of time are their mean.
+    """
     channel: Channel = as_written({})
     radio: RadioKeys = as_written({})
     reception: ReceptionKeys = as_written("collision")
-    """What is decoded of frames that overlap: collision, capture, multipacket, or file.py:Class."""
+    """What is decoded of frames that overlap.
+
+    The `model` may also be your own `macsim.Reception`, as in `{model: my_phy.py:MyRule, ratio: 4}`.
+    """
 
     @model_validator(mode="after")
     def _terminals_or_groups(self) -> Self:

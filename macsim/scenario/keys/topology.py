@@ -72,7 +72,8 @@ def _receivers_or_file(value: Any, _: object) -> Any:
 
 class _Cells(Section):
     receiver_of: tuple[_Receiver, ...] | None = None
-    """Each terminal's receiver, such as [R0, R0, R1]."""
+    """Each terminal's receiver, such as `[R0, R0, R1]`; by default the one it is linked to, or the nearest.
+    """
 
     def _check_receiver_of(self, terminals: int, receivers: int) -> None:
         if self.receiver_of is not None:
@@ -85,7 +86,7 @@ class Links(_Cells):
     """Who hears whom, pair by pair."""
 
     links: tuple[tuple[_Node, _Node], ...]
-    """The pairs that hear each other, such as [[0, R0], [1, R0], [0, 1]]."""
+    """The pairs that hear each other, such as `[[0, R0], [1, R0], [0, 1]]`."""
 
     def build(self, terminals: int) -> Topology:
         def index(node: int | str, link: int) -> int:
@@ -104,18 +105,31 @@ class Links(_Cells):
 
 
 class Positions(_Cells):
-    """Nodes at places, in metres."""
+    """Nodes at places, in metres. It needs a `range`, a `radius` or `positions`."""
 
     range: Metres | None = None
     """How far a node is heard. Without it, all hear all."""
     radius: Metres | None = None
-    """Terminals are drawn within this distance of a receiver; by default the range."""
+    """Terminals are drawn uniformly over the ground within this distance of a receiver, which is their own
+    with `receiver_of`; by default the `range`.
+    """
     receivers: Annotated[_SomePoints | str, WrapValidator(_receivers_or_file)] = _ORIGIN
-    """The [x, y] of R0, R1, ..., with a z if you like, or a file of them."""
+    """The `[x, y]` or `[x, y, z]` of R0, R1, …, or a file of them."""
     positions: Annotated[_Points | str, WrapValidator(_points_or_file)] | None = None
-    """Those of the terminals, or a file of them. If left out, they are drawn from the seed."""
+    """Those of the terminals, or a file of them. If left out, they are drawn from the seed.
+
+    A file has a row for each node, up to 1,000,000 rows and 100 MB. Without a header, its columns are x, y
+    and perhaps z. With one, they may come in any order, and others are ignored. The headings `x`, `y` and
+    `z`, or `east` and `north`, are in metres, and `x (km)` in kilometres.
+
+    `latitude` and `longitude`, or `lat` and `lon`, are in decimal degrees. They become metres east and north
+    of R0, and no node may be over 1,000 km from it. `receivers` must then be in degrees too, and a list
+    follows the order of the file's columns. If it is left out, there is one amid the terminals.
+    """
     redraw: bool = False
-    """Draw the positions anew in each replication, so that intervals hold for any layout."""
+    """Draw the positions anew in each replication, the same for all protocols. Otherwise all replications
+    share one layout, and their intervals say nothing of other layouts.
+    """
 
     def placement(self, read_file: PositionsReader) -> Placement | None:
         """Where the terminals are drawn, if they are."""

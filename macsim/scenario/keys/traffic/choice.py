@@ -32,7 +32,7 @@ from macsim.scenario.reading.problems import KeyPath
 
 
 class PlugIn(Model):
-    """A `macsim.Traffic` of your own, named as file.py:Class, with its options."""
+    """A `macsim.Traffic` of your own, with its options: `{model: alarms.py:Alarms, every: 2 s}`."""
 
     model_config = ConfigDict(json_schema_extra={"additionalProperties": True})
 

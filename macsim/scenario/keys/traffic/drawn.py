@@ -29,11 +29,13 @@ _MIN_RATE = 1e-18  # below it, arrival times overflow
 
 class _Stream(Model):
     rate: Rate | None = None
-    """Packets per slot over all terminals, or a rate such as 500/s or 2 Mbps."""
+    """The packets that arrive at all terminals together. Give this, `rate_per_terminal` or `load`."""
     rate_per_terminal: Rate | None = None
-    """In place of rate: that of one terminal, such as 1/h."""
+    """The packets that arrive at one terminal, such as `1/h`."""
     load: Share | None = None
-    """In place of rate: the rate times the length of a packet, so that 1 fills the channel."""
+    """The rate times the mean length of a packet, so that 1 fills the channel. With `phy`, that length
+    includes the headers, the ACK and two SIFS.
+    """
     weights: tuple[Amount, ...] | None = None
     """Each terminal's share of the rate, in any unit; equal by default."""
 
@@ -91,7 +93,7 @@ class OnOff(_Stream):
 
     model: Literal["on-off"]
     on: PositiveLength
-    """The mean length of a burst."""
+    """The mean length of a burst. The lengths of bursts and pauses are exponential."""
     off: PositiveLength
     """The mean length of a pause."""
 
@@ -105,7 +107,7 @@ class Saturated(Model):
 
     model: Literal["saturated"]
     backlog: Count = 1
-    """The packets that each terminal holds."""
+    """The packets that each terminal holds. All together may hold 10,000,000."""
 
     def build(self, network: TrafficContext) -> traffic.Traffic:
         if network.queue_limit is not None and self.backlog > network.queue_limit:
@@ -145,6 +147,7 @@ class Periodic(Model):
 
     model: Literal["periodic"]
     period: PositiveLength
+    """The time from one of a terminal's packets to the next."""
     jitter: Length = 0
     """Each packet is late by a uniform 0 to this; at most the period."""
 
@@ -156,7 +159,7 @@ class Periodic(Model):
 
 
 class Surge(Model):
-    """3GPP's surge: each terminal gets one packet, at the span times a Beta(3, 4) draw."""
+    """The surge of 3GPP TR 37.868: each terminal gets one packet, at `span` times a Beta(3, 4) draw."""
 
     model: Literal["surge"]
     span: PositiveLength = as_written("10 s")

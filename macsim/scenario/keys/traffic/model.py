@@ -68,9 +68,14 @@ class Model(Section):
     sizes: (
         Annotated[dict[float, float], BeforeValidator(read_sizes), WithJsonSchema({"type": "object"})] | None
     ) = None
-    """Each size with its share of the packets, as in {1: 0.7, 10: 0.3}: slots, or bytes with `phy`."""
+    """Each size with its share of the packets, as in `{1: 0.7, 10: 0.3}`: slots, or bytes with `phy`. There
+    may be 10,000. A protocol that needs equal slots pads each packet to the largest.
+    """
     direction: Annotated[Direction, spelt("direction", get_args(Direction))] = "up"
-    """`up` to the receiver, `down` from it, or to all `neighbours`."""
+    """`up` goes to the terminal's receiver. With `down`, packets wait at the receiver in one queue, each for
+    one terminal, and the receiver contends as a terminal does. With `neighbours`, each packet is sent once,
+    for every other terminal in reach. Only `dcf`, `ieee802154` and plug-ins take these two.
+    """
 
     @abstractmethod
     def build(self, network: TrafficContext) -> traffic.Traffic: ...

@@ -25,19 +25,24 @@ _Column = Annotated[str, WithJsonSchema({"type": ["string", "integer"]})]
 
 
 class Recorded(Model):
-    """Arrivals from a table, a log in JSON Lines or a packet capture, perhaps gzipped."""
+    """Arrivals from a table, a log in JSON Lines or a packet capture, perhaps gzipped.
+
+    It needs `slot` or `phy`. Time counts from the first arrival.
+    """
 
     model: Literal["trace"]
     file: str
-    """Its path, relative to the scenario's folder."""
+    """Its path, relative to the scenario's folder. It may have 200 MB once unpacked."""
     time_column: _Column | None = None
-    """A heading, or a number from 1; found by its heading by default."""
+    """Where the times are: a heading, or a number from 1. By default it is found by its heading."""
     terminal_column: _Column | None = None
-    """A heading, a number from 1, or `none` to spread the packets at random."""
+    """Where the senders are: a heading, a number from 1, or `none` to spread the packets at random."""
     size_column: _Column | None = None
-    """A heading or a number from 1, of each packet's size: slots, or bytes with `phy`."""
+    """Where the sizes are, in slots or with `phy` in bytes: a heading, a number from 1, or `Length` in a
+    capture. It cannot go with `sizes`.
+    """
     time_unit: Annotated[str, spelt("unit", (*units.SECONDS, "slots"))] | None = None
-    """That of the times, such as ms, slots or d (days); by default the heading's, or else seconds."""
+    """`ns`, `us`, `ms`, `s`, `min`, `h`, `d` or `slots`; by default the heading's, or else seconds."""
     gaps: bool | None = None
     """Whether each time counts from the row before."""
     day_first: bool | None = None

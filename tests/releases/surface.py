@@ -21,13 +21,7 @@ def surface(folder):
     """`folder` takes the results of a small study, which shows the columns and the live objects."""
     objects, results = _small_study(folder)
     yield from _python(objects)
-    yield from _command("macsim", typer.main.get_command(app))
-    yield from _options("train --set", Settings)
-    schema = json_schema()
-    yield from _keys("key ", schema, schema["$defs"])
-    for name, protocol in available_protocols().items():
-        yield f"protocol {name}"
-        yield from _options(f"protocol {name} option", protocol)
+    yield from definitions()
     yield from (f"bundled scenario {name}" for name in bundled_scenarios())
     for table in ("runs", "summary", "timeseries", "delays", "packets", "channel"):
         yield from (f"column {table}.csv {column}" for column in getattr(results, table))
@@ -37,6 +31,17 @@ def surface(folder):
     yield from _members({name: _SEEN[name] for name in ("Signal", "Listener")})
     yield from _signature("Reception.decodes", macsim.Reception.decodes)
     yield from _environments()
+
+
+def definitions():
+    """The commands, keys and options, which it takes no run to see."""
+    yield from _command("macsim", typer.main.get_command(app))
+    yield from _options("train --set", Settings)
+    schema = json_schema()
+    yield from _keys("key ", schema, schema["$defs"])
+    for name, protocol in available_protocols().items():
+        yield f"protocol {name}"
+        yield from _options(f"protocol {name} option", protocol)
 
 
 _SEEN = {}

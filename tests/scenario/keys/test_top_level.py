@@ -1,12 +1,6 @@
-import json
-import re
-from pathlib import Path
-
 import pytest
 
-from macsim.scenario import json_schema, load
-
-DOCS = Path(__file__).parents[3] / "docs"
+from macsim.scenario import load
 
 
 def test_only_four_keys_are_required(read):
@@ -55,17 +49,6 @@ def test_a_bad_value_is_refused_with_its_line_and_cause(refusal, text, cause):
     message = refusal(f"# a comment\n{text}")
     assert message.startswith("study.yaml:2: ")
     assert cause in message
-
-
-def test_the_published_schema_is_current():
-    assert json.loads((DOCS / "scenario.schema.json").read_text("utf-8")) == json_schema()
-
-
-def test_the_reference_names_every_key():
-    page = "".join((DOCS / name).read_text("utf-8") for name in ("scenarios.md", "networks.md"))
-    schema = json_schema()
-    keys = {key for section in [schema, *schema["$defs"].values()] for key in section["properties"]}
-    assert {key for key in keys if not re.search(f"`{key}[`:]", page)} == set()
 
 
 def test_a_warm_up_may_be_a_share_of_the_duration_which_a_batch_does_not_take(read):

@@ -15,6 +15,18 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+.PHONY: docs site
+
+# Writes docs/reference/ anew, and builds the site. Open build/site/index.html.
+docs: $(VENV)/installed-docs
+	$(BIN)/python -m docs.tools.reference
+	$(MAKE) site
+
+# A warning or a broken link fails it.
+site: $(VENV)/installed-docs
+	rm -rf build/site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --conf-dir docs . build/site
+
 validate: $(VENV)/installed-dev
 	$(BIN)/python -m tests.validation.checks
 	$(BIN)/python -m tests.validation.intervals
@@ -51,8 +63,13 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+$(VENV)/installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[docs]"
+	touch $@ $(VENV)/installed
+
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $(VENV)/installed-docs
 	touch $@ $(VENV)/installed
 
 .PHONY: gallery pictures

@@ -12,5 +12,6 @@ myst_heading_anchors = 4
 smartquotes = False  # it would turn --set into a dash
 
 html_theme = "furo"
+html_static_path = html_css_files = ["site.css"]
 html_copy_source = html_show_copyright = html_use_index = False
 html_show_search_summary = False  # a page that is opened as a file may not fetch others

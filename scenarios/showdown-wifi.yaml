@@ -1,8 +1,8 @@
 name: showdown-wifi
 description: >-
-  The same contest on 802.11a, with every reply on the air. DCF has bursts, no retry limit and the best of five
-  windows at each point, and a poll is a frame of 28 µs and a SIFS. Expect DCF to lead by about a tenth at the
-  lightest load, and best to have the lowest delay from a load of 0.5.
+  Does `best` beat a tuned Wi-Fi? This is the contest of `showdown` on 802.11a, with every reply on the air. DCF has
+  bursts, no retry limit and the best of five windows at each point, and a poll is a frame of 28 µs and a SIFS.
+  Expect DCF to lead by about a tenth at the lightest load, and `best` to have the lowest delay from a load of 0.5.
 terminals: 5
 duration: 3 s
 warmup: 25%

@@ -1,9 +1,9 @@
 name: showdown
 description: >-
-  The protocol best against the paper's form and three rivals, over load and size. An idle round and a look at
-  the carrier each take a slot, and csma has the best of three windows at each point. Expect best to have the
-  lowest delay from a load of 0.3. Among 500 terminals at heavy load, most protocols take far longer than these
-  runs to settle, and are flagged.
+  Does `best` have a lower delay than tuned rivals? It meets the paper's form and three other protocols, over load
+  and size. An idle round and a look at the carrier each take a slot, and `csma` has the best of three windows at
+  each point. Expect `best` to have the lowest delay from a load of 0.3. Among 500 terminals at heavy load, most
+  protocols take far longer than these runs to settle, and are flagged.
 terminals: 5
 duration: 30000
 warmup: 25%

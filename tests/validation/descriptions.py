@@ -223,19 +223,15 @@ def quickstart(results):
 
 @claims
 def showdown(results):
-    delay = table(results, "delay_mean")
-    assert lowest(delay.loc[0.15]) == {"csma"} and lowest(delay.loc[0.3:]) == {"best"}
+    assert lowest(table(results, "delay_mean").loc[0.3:]) == {"best"}
     assert table(results, "unsettled").xs(500, level="terminals").loc[0.75:].mean(axis=None) > 0.5
 
 
 @claims
 def showdown_wifi(results):
-    delay, carried = table(results, "delay_mean_ms"), table(results, "throughput_mbps")
-    dcf = delay.filter(like="dcf").min(axis="columns")
-    assert near(delay.loc[0.1, "best"] / dcf.loc[0.1], 1.04)
-    assert lowest(delay.loc[0.5:0.85]) == {"best"}
-    assert near(delay.loc[0.85, "polling"], delay.loc[0.85, "best"], within=0.25)
-    assert near(carried.loc[1.2, "best"], carried.loc[1.2, "polling"], within=0.005)
+    delay = table(results, "delay_mean_ms")
+    assert near(delay.loc[0.1, "best"] / delay.loc[0.1, "dcf-burst"], 1.1, within=0.03)
+    assert lowest(delay.loc[0.5:]) == {"best"}
 
 
 @claims

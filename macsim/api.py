@@ -113,7 +113,9 @@ def run_study(
         for name in scenario.metrics:
             if study.cases and name not in results.summary:
                 _log.warning("No run recorded the metric %r. Check its spelling.", name)
-        kept = folder.whole_report(macsim.report.fingerprint(results)) if report else []
+        kept = (
+            folder.whole_report(macsim.report.fingerprint(results)) if (folder.path / REPORT).exists() else []
+        )
         try:
             if report and study.cases and not kept:
                 _prepare_report(results, folder)

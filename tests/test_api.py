@@ -77,6 +77,12 @@ def test_a_report_is_drawn_again_only_after_a_change_or_on_request(tmp_path, dra
     assert (tmp_path / "plots/a.png").exists()
 
 
+def test_skipping_the_report_leaves_one_that_is_still_true(tmp_path, drawing):
+    for report in (True, False):
+        macsim.run(scenario(), out=tmp_path, report=report)
+    assert visible(tmp_path) >= drawing.keys()
+
+
 def test_outdated_plots_go_and_the_users_files_stay(tmp_path, drawing, caplog):
     theirs = {"notes.txt", "packets.csv", "plots/b.png"}
     (tmp_path / "plots").mkdir()

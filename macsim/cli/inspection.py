@@ -32,7 +32,9 @@ def inspect(
     overrides: Annotated[
         list[str] | None,
         typer.Option(
-            "--set", metavar="KEY=VALUE", help="Replace a value, or pick a sweep point. May be repeated."
+            "--set",
+            metavar="KEY=VALUE",
+            help="Replace a value, or pick a sweep point; for paired keys, add `--set sweep=`. May be repeated.",
         ),
     ] = None,
     start: Annotated[
@@ -82,6 +84,8 @@ def inspect(
 
     if html and (html.is_dir() or not html.parent.is_dir() or html.suffix.lower() not in (".html", ".htm")):
         raise InputError(f"--html {html}: name a file that ends in .html, in a folder that exists.")
+    if html and html.exists() and not _is_timeline(html):
+        raise InputError(f"--html {html}: that file exists, and is no timeline. Name another, or delete it.")
     first, last = start, end
     if rule is not None or re.search(r"\.py(:|$)", scenario):
         if (protocol, replication, study) != (None, None, None):
@@ -108,6 +112,11 @@ def inspect(
         story = watch(run, stretch)
     for line in (*remarks, *telling.lines(story)):
         print(printable(line))
+
+
+def _is_timeline(file: Path) -> bool:
+    with file.open("rb") as page:
+        return b'content="macsim inspect"' in page.read(200)
 
 
 def _run_of_study(

@@ -56,8 +56,8 @@ class Losses:
             return Loss("out of range", f"out of range of {self._words.node(frame.sender)}{apart}")
         needed = self._links.sensitivity(self._links.mode_of(frame), node)
         if needed is not None and (level := self._level(frame, node)) is not None and level < needed:
-            return _too_weak(level, needed, "the sensitivity is")
-        text = "its radio was deaf, since it was not listening on this channel as the frame began"
+            return self._too_weak(level, needed, node)
+        text = "its radio was deaf, since it was asleep, sending or on another channel as the frame began"
         return Loss("sent to a deaf radio", text)
 
     def is_out_of_range(self, one: int, other: int) -> bool:
@@ -71,10 +71,20 @@ class Losses:
 
     def _drowned_by_noise(self, frame: Frame, node: int) -> Loss | None:
         if isinstance(self._rule, KnownRule):
-            power, needed = frame.signals[node].power, self._rule.least_power(self._links.listener(node))
-            if power < needed:
-                return _too_weak(_dbm(power), _dbm(needed), "to be decoded over the noise it needs")
+            power = frame.signals[node].power
+            if power < self._rule.least_power(self._links.listener(node)):
+                return self._too_weak(_dbm(power), -math.inf, node)
         return None
+
+    def _too_weak(self, level: float, sensitivity: float, node: int) -> Loss:
+        """It goes by the stricter limit, so that making up the shortfall would be enough."""
+        limits = [(sensitivity, "the sensitivity is")]
+        if isinstance(self._rule, KnownRule):
+            over_noise = _dbm(self._rule.least_power(self._links.listener(node)))
+            limits.append((over_noise, "to be decoded over the noise it needs"))
+        (needed, why), faded = max(limits), " after fading" * self._setup.radio.fading
+        arrived = f"it arrived at {level:.1f} dBm{faded}, and {why} {needed:.1f} dBm"
+        return Loss("too weak", f"too weak by {needed - level:.3g} dB: {arrived}")
 
     def _turned_down(self, frame: Frame, node: int, others: list[Frame]) -> Loss:
         fatal = [] if self._is_plug_in else [one for one in others if self._is_fatal(one, frame, node)]
@@ -141,11 +151,6 @@ class Losses:
             "feedback_error": getattr(frame, "garbling", 0) and faults.feedback_error,
         }
         return " and ".join(f"`{key}` is {100 * chance:g}%" for key, chance in chances.items() if chance)
-
-
-def _too_weak(level: float, needed: float, why: str) -> Loss:
-    text = f"too weak by {needed - level:.3g} dB: it arrived at {level:.1f} dBm, and {why} {needed:.1f} dBm"
-    return Loss("too weak", text)
 
 
 def _shared(frame: Frame, other: Frame) -> tuple[int, int]:

@@ -9,7 +9,7 @@ from macsim.network.air.site import EVERYONE
 from macsim.study.running.blame import Place
 from macsim.study.running.run import Failure, Run
 
-Topic = Literal["arrival", "delivery", "drop", "feedback", "note", "warning", "other"]
+Topic = Literal["arrival", "delivery", "drop", "feedback", "note", "warning", "unpaid", "other"]
 
 _MOST_LOSSES = 3  # that are spelled out for one frame
 
@@ -52,6 +52,8 @@ class Account:
     received: bool | None = None
     """None until it has been judged."""
     recovered_at: int | None = None
+    is_cleaned: bool = False
+    """Whether cancellation had taken frames out of its way."""
     decoded_by: list[int] = field(default_factory=list)
     losses: dict[int, Loss] = field(default_factory=dict)
     """By listener."""
@@ -84,7 +86,7 @@ class Account:
             return ["the run ends before it does"]
         outcomes = []
         if self.decoded_by == [self.to]:
-            outcomes.append("decoded")
+            outcomes.append("decoded" + ", once copies of known packets were subtracted" * self.is_cleaned)
         elif self.decoded_by:
             outcomes.append(f"decoded by {listed([*map(words.node, self.decoded_by)])}")
         alike = defaultdict(list)
@@ -96,7 +98,9 @@ class Account:
         if others := [node for nodes in list(alike.values())[_MOST_LOSSES:] for node in nodes]:
             outcomes.append(f"LOST at {listed([*map(words.node, others)])} too")
         if not self.losses and not (self.received and self.decoded_by):
-            outcomes.append(f"{'' if self.received else 'LOST: '}no node that it is for was listening")
+            outcomes.append(
+                f"{'' if self.received else 'LOST: '}no node that it is for was in range and listening"
+            )
         if self.recovered_at is not None:
             outcomes.append(f"Cancellation recovers it at {words.time(self.recovered_at)}")
         return outcomes

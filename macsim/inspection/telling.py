@@ -27,9 +27,10 @@ def summary(story: Story) -> Iterator[str]:
     slot = words.exact_length(setup.timing.slot) if setup.phy else counted(setup.timing.slot, "tick")
     yield f"A slot is {slot}, and a packet takes {words.length(setup.timing.packet)}."
     arrived, delivered, dropped = (len(story.about(topic)) for topic in ("arrival", "delivery", "drop"))
-    lost = sum(frame.fate == "lost" for frame in frames)
+    lost, recovered = (sum(frame.fate == fate for frame in frames) for fate in ("lost", "recovered"))
+    later = f", and {recovered:,} more that cancellation recovers" * bool(recovered)
     yield (
-        f"Frames: {len(frames):,} sent, {lost:,} lost. "
+        f"Frames: {len(frames):,} sent, {lost:,} lost{later}. "
         f"Packets: {arrived:,} arrived, {delivered:,} delivered, {dropped:,} dropped."
     )
     alike: dict[str, list[Account | Happening]] = defaultdict(list)
@@ -39,6 +40,8 @@ def summary(story: Story) -> Iterator[str]:
             alike[cause + ", at some listeners" * bool(frame.received)].append(frame)
     for cause, events in sorted(alike.items(), key=lambda pair: -len(pair[1])):
         yield f"  {len(events):,} {cause}. The first, {_in_passing(story, events[0])}"
+    if unpaid := story.about("unpaid"):
+        yield f"  {len(unpaid):,} not sent for lack of energy. The first, {_in_passing(story, unpaid[0])}"
     for warning in {one.text: one for one in reversed(story.about("warning"))}.values():
         yield f"  At {words.time(warning.tick)}, {warning.text}"
     if story.failure:

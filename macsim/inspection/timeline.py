@@ -47,6 +47,7 @@ _MARKS: dict[Topic, tuple[str, str, str]] = {
     "feedback": ("diamond", "#777777", "◆"),
     "note": ("square", "#cc79a7", "■"),
     "warning": ("triangle", "#d55e00", "▲"),
+    "unpaid": ("hex", "#e69f00", "⬢"),
     "other": ("plus", "#333333", "✚"),
 }
 """Each topic's marker, its colour, and the sign that stands for it in the legend."""

@@ -260,7 +260,7 @@ class _Battery(_Watched, Battery):
             node for node, battery in batteries.items() if battery is self and watcher.tells_of(node)
         ):
             place = in_brackets(watcher.processes.place())
-            watcher.tell(node, "other", f"sends nothing{place}: its battery cannot pay for the frame")
+            watcher.tell(node, "unpaid", f"sends nothing{place}: its battery cannot pay for the frame")
         return False
 
 

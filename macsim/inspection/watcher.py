@@ -145,6 +145,9 @@ class Watcher:
             missed = self._meant_for(channel, frame) - judged
             account.losses |= {node: self._losses.unheard(frame, node) for node in sorted(missed)}
         account.received = frame.received
+        if heard and frame.to in channel.receivers:
+            on_air = channel.medium.heard_at(frame.to, frame.start, frame.end)
+            account.is_cleaned = heard is not on_air and frame in on_air and len(heard) < len(on_air)
         if not account.is_told and self._concerns([*account.decoded_by, *account.losses]):
             self._add(account)
         if self._has_ended and not self._on_air:

@@ -207,3 +207,12 @@ def test_a_wrong_argument_for_a_plug_in_is_refused(command, tmp_path, arguments,
     (tmp_path / "others.py").write_text(OTHERS)
     ran = command("inspect", *arguments)
     assert ran.exit_code == 2 and cause in ran.stderr
+
+
+def test_a_timeline_replaces_only_a_timeline(command, tmp_path):
+    page = tmp_path / "page.html"
+    page.write_text("mine")
+    assert "is no timeline" in command("inspect", "timeline", "--html", page).stderr
+    assert page.read_text() == "mine"
+    page.unlink()
+    assert [command("inspect", "timeline", "--html", page).exit_code for _ in range(2)] == [0, 0]

@@ -151,7 +151,11 @@ class Caller(Protocol):
         (1, {}, "decoded"),
         (0, {}, "LOST: a radio does not hear its own frames"),
         (1, {"channel": {"round_trip": 2}}, "LOST: over a `round_trip`, only terminals and receivers"),
-        (2, {}, "LOST: its radio was deaf, since it was not listening on this channel as the frame began"),
+        (
+            2,
+            {},
+            "LOST: its radio was deaf, since it was asleep, sending or on another channel as the frame began",
+        ),
         (
             3,
             {"terminals": 4},
@@ -185,3 +189,21 @@ def test_over_a_round_trip_a_frame_is_told_as_it_leaves_with_its_line():
     assert re.search(
         rf"\n1 terminal 0 sends data .*{PLACE}: LOST: terminal 1's data{PLACE} .* by 2 slots", text
     )
+
+
+def test_a_weak_frame_is_measured_against_the_stricter_of_two_limits():
+    keys = placed(100, sensitivity=-79, noise=-76)
+    [outcome] = outcomes(Once, [(0, 0)], **keys, reception={"model": "capture", "threshold": 6})
+    assert outcome.startswith("LOST: too weak by 10 dB")
+
+
+def test_cancellation_says_which_frames_it_has_cleared_the_way_for():
+    text = told({"name": "irsa", "frame": 10}, terminals=4, packet_slots=1, duration=10, traffic="saturated")
+    assert "lost, and 2 more that cancellation recovers" in text
+    assert ": decoded, once copies of known packets were subtracted\n" in text and ": decoded\n" in text
+
+
+def test_an_empty_battery_is_in_the_summary():
+    radio = {"draw": DRAW, "battery": {"capacity": "0.01 J"}}
+    text = told("slotted-aloha", terminals=1, slot="1 ms", traffic="saturated", radio=radio)
+    assert "not sent for lack of energy. The first, at 9" in text.partition("\n\n")[0]

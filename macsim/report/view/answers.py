@@ -64,17 +64,22 @@ def _settings(study: StudyView, case: CaseView) -> list[str]:
 
 def _contest(study: StudyView, case: CaseView) -> _Contest | None:
     """None where one of the two leaders is unsettled, since its figure may mislead."""
-    rivals, tuned = [one for one in study.cases if one.point == case.point], case.tuned
-    if any(one.found for one in rivals) or tuned["name"] != tuned["metric"]:
+    tuned, name = case.tuned, case.tuned["metric"]
+    rivals = [study.part_of(one, group_of(tuned)) for one in study.cases if one.point == case.point]
+    if any(one.found for one in rivals):
         return None
-    metric, sign = metric_of(study, tuned["name"]), 1 if tuned["minimizes"] else -1
-    known = (one for one in rivals if not math.isnan(one.cell(tuned["name"])))
-    leaders = sorted(known, key=lambda one: sign * one.cell(tuned["name"]))[:2]
+    metric, sign = metric_of(study, name), 1 if tuned["minimizes"] else -1
+    known = (one for one in rivals if not math.isnan(one.cell(name)))
+    leaders = sorted(known, key=lambda one: sign * one.cell(name))[:2]
     if len(leaders) < 2 or any(one.verdict for one in leaders):
         return None
     first, second = (one.label for one in leaders)
-    gaps = study.results.compare(first, second, tuned["name"]).assign(protocol=first)
-    gap, half_width = study.rows(gaps, leaders[0])[["difference", "difference_ci"]].iloc[0]
+    if group_of(tuned):  # `compare` pairs the runs of whole networks only
+        gap = leaders[0].cell(name) - leaders[1].cell(name)
+        half_width = math.hypot(*(one.cell(f"{name}_ci") for one in leaders))
+    else:
+        gaps = study.results.compare(first, second, name).assign(protocol=first)
+        gap, half_width = study.rows(gaps, leaders[0])[["difference", "difference_ci"]].iloc[0]
     droppers = [one.label for one in leaders if metric.is_delay and one.drops_far_more]
     return _Contest(first, second, abs(gap) > half_width, droppers)
 
@@ -184,9 +189,9 @@ def _best(study: StudyView, case: CaseView) -> str:
             missing = f"{start} candidate gave a value of {_measure(study, tuned)}."
             return f"{missing} The figures below are for {settings}."
         return f"{start} candidate is fit to win on {_measure(study, tuned)}. The least bad has {settings}."
-    metric, figure = metric_of(study, tuned["metric"]), ""
-    if tuned["name"] == tuned["metric"] and not math.isnan(metric.mean(study, case)):
-        figure = f": {metric.text(study, case)} {unit_after_number(metric.unit(study))}".rstrip()
-    elif tuned["name"] == tuned["metric"] and tuned["metric"].startswith("lifetime"):
+    metric, part, figure = metric_of(study, tuned["metric"]), study.part_of(case, group_of(tuned)), ""
+    if not math.isnan(metric.mean(study, part)):
+        figure = f": {metric.text(study, part)} {unit_after_number(metric.unit(study))}".rstrip()
+    elif tuned["metric"].startswith("lifetime"):
         figure = ": batteries never run out"
     return f"{'There, ' * bool(case.found)}the {_aim(study, tuned)} comes with {settings}{figure}."

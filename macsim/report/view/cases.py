@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -146,6 +147,13 @@ class StudyView:
         cases = (self._of_group(case, case.groups[number]) for number in groups for case in self.cases)
         return self.of_cases(_among_rivals(list(cases))) if groups[1:] else None
 
+    def part_of(self, case: CaseView, group: str) -> CaseView:
+        """A case with the figures of one group. Without a name, or with only one group, it is the whole."""
+        named = [one for one in case.groups if one["name"] == group]
+        return (
+            replace(self._of_group(case, named[0]), label=case.label) if named and case.groups[1:] else case
+        )
+
     def of_cases(self, cases: list[CaseView]) -> "StudyView":
         view = copy.copy(self)
         view.cases, view.units = cases, {}
@@ -191,7 +199,11 @@ class StudyView:
     def _points(self) -> list[Point]:
         """Each case's, with one unit for all values of a key."""
         points = [
-            case["point"] | {key: Quantity(*written) for key, written in case.get("as_written", {}).items()}
+            case["point"]
+            | {
+                key: Quantity(value, re.sub(r"^u(?=[sWJ]$)", "µ", unit))
+                for key, (value, unit) in case.get("as_written", {}).items()
+            }
             for case in self.manifest["cases"]
         ]
         for key in self.results.swept:

@@ -31,3 +31,12 @@ def test_a_tuned_switch_is_said_to_be_on_or_off(simulate):
     tune = {"maximize": "throughput", "options": {"tree.skip": [False, True]}}
     [answer] = answers(StudyView(simulate(protocols=["tree"], traffic="saturated", tune=tune)))
     assert "the highest throughput comes with skip on: " in answer
+
+
+def test_tuning_on_one_groups_metric_gives_that_groups_figure_and_winner(simulate):
+    groups = [{"name": "a", "terminals": 1, "traffic": "saturated"}, {"name": "b", "terminals": 3}]
+    tune = {"maximize": "a.throughput", "options": {"slotted-aloha.p": [0.5, 1]}}
+    keys = {"protocols": ["slotted-aloha", "tdma"], "terminals": None, "traffic": "none", "replications": 2}
+    winner, aloha = answers(StudyView(simulate(**keys, groups=groups, tune=tune)))
+    assert winner == "After tuning, slotted-aloha has the highest throughput of a."
+    assert "with transmit probability 1: " in aloha

@@ -34,7 +34,7 @@ def inspect(
         typer.Option(
             "--set",
             metavar="KEY=VALUE",
-            help="Replace a value, or pick a sweep point; for paired keys, add `--set sweep=`. May be repeated.",
+            help="Replace a value, or pick a sweep point (with paired keys, add sweep=). May be repeated.",
         ),
     ] = None,
     start: Annotated[

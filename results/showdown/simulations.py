@@ -80,7 +80,7 @@ def in_slots(sensing, load):
 
 
 def hard_cases():
-    with_rts = {"cw_min": [7, 15, 31, 63, 255], "cw_max": [16383], "rts_cts": [False, True]}
+    with_rts = {"cw_min": [7, 15, 31, 63, 255, 511, 1023], "cw_max": [16383], "rts_cts": [False, True]}
     for load in (0.1, 0.5):
         yield on_wifi("hidden", 50, load, (), with_rts, 20_000, {"idle_slots": 1}, topology="hidden-pair")
     for lost, terminals, load in ((0.01, 50, 0.7), (0.2, 5, 0.3), (0.2, 50, 0.5)):

@@ -73,10 +73,10 @@ class Decoder(Collisions):
                     self._heard.append(other.signals.get(node) or signal_of(other, node))
                     if other.sender == node:  # a radio cannot hear while it sends
                         self._deaf = True
-        signal = frame.signals.get(node)
+        # An ACK that takes no time overlaps nothing, not even itself.
+        signal = signal_of(frame, node) if start == end else frame.signals.get(node)
         if signal is None or self._deaf or not heard:
             return False
-        # An ACK that takes no time overlaps nothing, not even itself.
         return bool(self._rule.decodes(signal, self._heard or [signal], self._links.listener(node)))
 
     def has_collided(self, frame: Frame, node: int, heard: Sequence[Frame]) -> bool:

@@ -5,7 +5,7 @@ from macsim.network import timing
 from macsim.network.air.links import Radio
 from macsim.network.air.site import Frame, Site, occupy
 from macsim.network.traffic import Saturated
-from tests.simulation import arrive, on_air, scripted, send_at_once, setup, trace, wifi
+from tests.simulation import arrive, measure, network_of, on_air, scripted, send_at_once, setup, trace, wifi
 
 
 class FirstFrameWins(Reception):
@@ -91,3 +91,13 @@ def test_a_rule_is_always_given_the_frame_that_it_judges():
         "ack",
         "ok",
     )
+
+
+def test_an_ack_that_takes_no_time_is_decoded_under_a_rule_too():
+    def run(terminal):
+        while True:
+            yield terminal.exchange((yield terminal.next_packet()))
+
+    capture = {"model": "capture", "threshold": 6}
+    network = network_of(terminals=1, duration=20, traffic="saturated", reception=capture)
+    assert measure(scripted(run), network)["delivered"] == 6

@@ -52,7 +52,12 @@ def show(
 
 @app.command()
 def export(file: File, activity: ActivityOption = 0.5) -> None:
-    """Print one controller as JSON."""
+    """Print one controller as JSON.
+
+    A terminal starts in cluster 0 of node `start`. In cluster c it sends with probability `send[c]`, and the
+    feedback `0`, `1` or `e` picks the edge. `"end"` ends the reservation, and `null` cannot happen on a clean
+    channel. Otherwise it goes to `node`: to cluster `silent[c]` if it did not send, or else to `sent[c]`.
+    """
     from macsim.policy.views import as_json
 
     family, index = _choose(file, activity)

@@ -1,4 +1,18 @@
-"""The policy file: a NumPy archive of plain arrays under a versioned JSON header."""
+"""The policy file: a NumPy archive of plain arrays under a versioned JSON header.
+
+`header` has `format`, `version`, `activities`, `slot_costs` and `provenance`. The arrays, with their indices:
+
+    priors, exact_costs [member, count]      the prior, and the exact mean cost in `slot_costs`
+    curves [member, trial]                   what each trial cost
+    genie/states, genie/actions [state, cluster]; genie/values [state]
+    member<i>/clusters [node]                how many there are; the other arrays are padded to the most
+    member<i>/send [node, cluster]           the probability of sending
+    member<i>/target [node, feedback]        the next node; -1 is the end, and -2 cannot happen
+    member<i>/silent, member<i>/sent [node, feedback, cluster]
+                                             the next cluster of those who kept silent or collided, or -2
+
+Feedback is indexed idle, success, collision, and node 0 is the start.
+"""
 
 import json
 import zlib

@@ -1,4 +1,11 @@
-"""Whether a point's figures can be trusted. docs/statistics.md explains each test."""
+"""Whether a point's figures can be trusted. Each group is judged by itself, and the worst verdict counts.
+
+A run is overloaded if it is offered more than any protocol could carry, or if its backlog, or one terminal's,
+keeps rising by more than chance explains. A point is overloaded if most of its runs are. It is unsettled if
+the backlog or a watched metric drifts by over 2% between the halves of the measured time, and it strands
+packets if Little's law gives over 2% more than the mean stay of those that left. A bias that is small beside
+the figure's own interval is let pass.
+"""
 
 import math
 from collections.abc import Sequence

@@ -46,19 +46,19 @@ class Reservation(RateAware):
     is known and steady, and otherwise does as `estimate`, which counts the winners.
     """
     rts_cts: bool = False
-    """Exchange RTS and CTS before the data, for cells that overlap. It needs dynamic frames."""
+    """Exchange RTS and CTS before the data, for cells that overlap. It needs `frame: dynamic`."""
     piggyback: bool = False
-    """A terminal that still holds packets as its turn ends keeps a turn in the next frame. It needs dynamic
-    frames.
+    """A terminal that still holds packets as its turn ends keeps a turn in the next cycle. It needs
+    `frame: dynamic`.
     """
     immediate: bool | Literal["auto"] = False
     """A winner sends at once. With `true` the request is the first packet itself, so a success is free and a
     collision costs a packet. `auto` does so only where that should waste less time, and never with `rts_cts`.
-    It needs dynamic frames.
+    It needs `frame: dynamic`.
     """
     addresses: bool = False
-    """Split by each terminal's number in the cell, in place of chance. It needs dynamic frames, and takes no
-    `policy` and no fixed `activity`.
+    """Split by each terminal's number in the cell, in place of chance. It needs `frame: dynamic`, and takes
+    no `policy` and no fixed `activity`.
     """
     preset: Literal["paper", "best"] = "paper"
     """`best` gives the defaults of the protocol `best`. Options beside it override them."""

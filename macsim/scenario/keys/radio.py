@@ -45,7 +45,7 @@ class RadioKeys(Section):
     """The power at which they send; by default 0 dBm, or 14 dBm under LoRa. A protocol may set its own."""
     sensitivity: Level | None = None
     """A weaker frame is not decoded, not sensed, and in nobody's way. With it, protocols that sense the
-    carrier are practical up to about 1,000 terminals.
+    carrier are practical up to about 1,000 terminals that all hear each other.
     """
     noise: Level | None = None
     """What a frame must beat under capture, beside other frames."""

@@ -129,11 +129,11 @@ class ScenarioKeys(Durations, StudyKeys):
     """Who hears whom; by default one cell in which everyone hears everyone.
 
     Terminals are 0, 1, … and receivers R0, R1, …. Hearing is mutual. Each terminal belongs to one receiver,
-    and must hear it unless its packets go to neighbours or over relays. There may be 100 receivers, and with
-    `links` or a `range` 1,000 terminals.
+    and must hear it unless its packets go to neighbours or over relays. There may be 100 receivers. Within a
+    `range`, or in traffic to neighbours, there may be about 10,000,000 pairs of a sender and a listener.
 
     In `hidden-pair`, two sides that are deaf to each other send to one receiver. In `exposed-pair`, two sides
-    that hear each other send to a receiver each, which the other side does not reach. Both need 2 or more
+    that hear each other send to a receiver each, which the other side does not reach. Both take 2 to 1,000
     terminals, which join the sides by turns.
     """
     deadline: PositiveLength | None = None

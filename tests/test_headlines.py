@@ -64,7 +64,7 @@ def test_a_crowd_takes_the_slots_that_are_said():
 
 
 def test_the_counts_and_the_distance_from_ns_3_are_right():
-    rows = (ROOT / "docs/validation.md").read_text(encoding="utf-8")  # which test_checks.py runs again
+    rows = (ROOT / "docs/reference/checks.md").read_text(encoding="utf-8")  # test_checks.py runs them again
     off = re.findall(r"^\| `dcf` Mb/s, .* N = \d+ \| ns-3 \|.*\| [-+]([\d.]+)% \|", rows, re.MULTILINE)
     assert len(off) == 20 and max(map(float, off)) <= figures("within #% of ns-3")[0]
     assert figures("There are # checks") == [len(CHECKS)]

@@ -1,8 +1,8 @@
 """Every check of the simulator against a formula, ns-3 or a reference model in this folder.
 
-`python -m tests.validation.checks` prints them as the table in docs/validation.md. It fails if a row is
+`python -m tests.validation.checks` writes them to docs/reference/checks.md. It fails if a row is
 off by more than is allowed, or if it would also pass with TDMA in its protocol's place.
-Words after the command pick the rows that have them.
+Words after the command pick the rows that have them, which are then only printed.
 Seeds are fixed, and each tolerance allows for the noise of its run and of its reference.
 """
 
@@ -35,7 +35,17 @@ from macsim.protocols.splitting.tree import Tree
 from macsim.scenario import load as load_scenario
 from tests.simulation import CROWD, UNIT_PACKETS, setup, simulate, wifi
 from tests.validation import models, modern, two_way, unlike_radios
-from tests.validation.measuring import Check, Measurement, delay, mean_of, metric, modelled, per, throughput
+from tests.validation.measuring import (
+    Check,
+    Measurement,
+    delay,
+    mean_of,
+    metric,
+    modelled,
+    per,
+    publish,
+    throughput,
+)
 
 
 def aloha_and_csma():
@@ -275,15 +285,26 @@ def tdma_passes_too(check, expected):
     return not is_tdma and abs(check.measure(Tdma()) / expected - 1) <= check.tolerance
 
 
+INTRODUCTION = """# The table of checks
+
+[Validation](../validation.md) explains the references. Unless N is given, each packet has a terminal of its
+own and takes one slot. The rows that set `slotted-aloha`, `stack`, `csma-ca` and `reservation` against a
+model have 5 terminals and packets of 3 slots. Delays are in slots, or in ms for `dcf` and `ieee802154`.
+
+| check | reference | expected | macsim | off by | allowed |
+| --- | --- | --- | --- | --- | --- |"""
+
 if __name__ == "__main__":
-    print("| check | reference | expected | macsim | off by | allowed |\n" + "| --- " * 6 + "|")
-    faults = []
+    rows, faults = [], []
     for check in (one for one in CHECKS if all(word in one.what for word in sys.argv[1:])):
         expected, value = check.reference(), check.measure()
         figures = f"{expected:.4g} | {value:.4g} | {value / expected - 1:+.1%} | {check.tolerance:.1%}"
-        print(f"| {check.what} | {check.source} | {figures} |", flush=True)
+        rows.append(f"| {check.what} | {check.source} | {figures} |")
+        print(rows[-1], flush=True)
         if not abs(value / expected - 1) <= check.tolerance:
             faults.append(f"Off by too much: {check.what}")
         if tdma_passes_too(check, expected):
             faults.append(f"TDMA passes too: {check.what}")
+    if len(rows) == len(CHECKS):
+        publish("checks", INTRODUCTION, rows)
     sys.exit("\n".join(faults) or 0)

@@ -1,6 +1,6 @@
 """Whether macsim's intervals and verdicts are right, over many seeds of cases with exact answers.
 
-`python -m tests.validation.intervals` prints the table in docs/validation.md.
+`python -m tests.validation.intervals` writes the tables in docs/reference/intervals.md.
 """
 
 import logging
@@ -12,6 +12,7 @@ import numpy as np
 from scipy import stats
 
 import macsim
+from tests.validation.measuring import publish
 
 
 def poisson(rate):
@@ -100,10 +101,25 @@ class Rare:
 
 RARE = [Rare(*queue, misses) for queue in ((0.3, 4), (0.8, 14)) for misses in (0.5, 5, 50)]
 
+INTRODUCTION = """# The table of intervals
+
+Each seed is a study of its own. *Covered* is the share whose 95% interval holds the exact value, and
+*flagged* the share that was marked as [unsettled](../statistics.md#figures-that-have-not-settled). The first
+three cases are long enough to settle, and the fourth is not.
+
+| case | exact delay | macsim's mean | seeds | covered | flagged |
+| --- | --- | --- | --- | --- | --- |"""
+
+OF_RARE_EVENTS = """
+Rare events are checked on `missed_deadline` in an M/D/1 queue. At the higher rate, late packets come in long
+bursts.
+
+| rate, deadline | exact share | misses expected | seeds | covered |
+| --- | --- | --- | --- | --- |"""
+
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    print("| case | exact delay | macsim's mean | seeds | covered | flagged |\n" + "| --- " * 6 + "|")
-    sound = True
+    lines, sound = [], True
     for known, seeds in [*((one, 200) for one in SETTLED), (TOO_SHORT, 20), (WARMED_UP, 20)]:
         with tempfile.TemporaryDirectory() as scratch:
             rows = known.summary(range(seeds), scratch, jobs=None)
@@ -111,18 +127,18 @@ if __name__ == "__main__":
         figures = (
             f"{known.delay:g} | {rows['delay_mean'].mean():.4g} | {seeds} | {covered:.1%} | {flagged:.1%}"
         )
-        print(f"| {known.what} | {figures} |", flush=True)
+        lines.append(f"| {known.what} | {figures} |")
+        print(lines[-1], flush=True)
         if known in SETTLED:
             sound &= 0.9 <= covered <= 0.99 and flagged <= 0.05
         else:
             sound &= flagged >= 0.9 if known is TOO_SHORT else covered >= 0.85
-    print("\n| rate, deadline | exact share | misses expected | seeds | covered |\n" + "| --- " * 5 + "|")
+    lines.append(OF_RARE_EVENTS)
     for rare in RARE:
         with tempfile.TemporaryDirectory() as scratch:
             exact, covered = rare.coverage(range(100), scratch, jobs=None)
-        print(
-            f"| {rare.rate}, {rare.deadline} | {exact:.3%} | {rare.misses} | 100 | {covered:.0%} |",
-            flush=True,
-        )
+        lines.append(f"| {rare.rate}, {rare.deadline} | {exact:.3%} | {rare.misses} | 100 | {covered:.0%} |")
+        print(lines[-1], flush=True)
         sound &= covered >= 0.9
+    publish("intervals", INTRODUCTION, lines)
     sys.exit(not sound)

@@ -4,11 +4,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from random import Random
 from statistics import fmean
 
 from macsim import Protocol
 from tests.simulation import UNIT_PACKETS, replicate, setup
+
+REFERENCE = Path(__file__).parents[2] / "docs/reference"
+
+
+def publish(name, introduction, rows):
+    """Write a table as a page of the manual."""
+    lines = ["<!-- Written by `make validate`, from tests/validation/. -->", "", introduction, *rows, ""]
+    (REFERENCE / f"{name}.md").write_text("\n".join(lines), encoding="utf-8")
 
 
 @dataclass(frozen=True)

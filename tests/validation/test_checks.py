@@ -7,7 +7,7 @@ from tests.validation.checks import CHECKS, tdma_passes_too
 from tests.validation.measuring import Check, mean_of
 from tests.validation.mutations import MUTATIONS, ROOT
 
-MANUAL = (ROOT / "docs/validation.md").read_text(encoding="utf-8").splitlines()
+MANUAL = (ROOT / "docs/reference/checks.md").read_text(encoding="utf-8").splitlines()
 
 
 @pytest.mark.parametrize("check", [check for check in CHECKS if not check.long], ids=lambda check: check.what)

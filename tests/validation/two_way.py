@@ -1,8 +1,9 @@
-"""The checks of frames between any two nodes. The plug-ins are those that the manual prints."""
+"""The checks of frames between any two nodes. Two of the plug-ins are those that the manual prints."""
 
 import math
 from functools import partial
 
+from macsim import Protocol
 from macsim.network import timing
 from macsim.network.traffic import Poisson
 from macsim.protocols.aloha.slotted import SlottedAloha
@@ -21,7 +22,35 @@ def from_manual(name):
     return found[name]
 
 
-StopAndWait, TwoHops, Frameless = map(from_manual, ("StopAndWait", "TwoHops", "Frameless"))
+StopAndWait, TwoHops = from_manual("StopAndWait"), from_manual("TwoHops")
+
+
+class Frameless(Protocol):
+    """Frameless ALOHA, for saturated terminals. A beacon after each slot says whether the round goes on."""
+
+    led_by_receiver = cancels_collisions = starts_at_zero = True
+
+    p: float = 0.029
+    enough: float = 0.87
+
+    def follow(self, cell):
+        while True:
+            cell.store_collisions()
+            slots = resolved = 0
+            while resolved < self.enough * cell.size:
+                yield cell.transmit("go on" if slots else "new round", length=cell.timing.ticks(0.1))
+                slots, end = slots + 1, cell.now + cell.timing.packet
+                while (yield cell.receive(within=end - cell.now)):
+                    resolved += 1
+            cell.observe("round_slots", slots)
+
+    def run(self, terminal):
+        packet = None
+        while True:
+            if (yield terminal.receive()).content == "new round":
+                packet = terminal.queue[0] if terminal.queue else None
+            if packet and terminal.random.random() < self.p:
+                yield terminal.send_replica(packet)
 
 
 def two_way(of, protocol):

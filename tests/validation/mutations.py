@@ -35,7 +35,7 @@ MUTATIONS = {
         ("_jain(ratio(served, offered))", "_jain(served)"),
         ("served.max(initial=1), offered)", "offered, offered)"),
     ],
-    ("network/records/curves.py", *_RECORDS): [("- np.bincount(bins, left, _BINS)", "")],
+    ("network/records/curves.py", *_RECORDS): [("- np.bincount(bins, left, count)", "")],
     ("network/records/energy.py", *_RECORDS): [("awake - self._sending", "awake")],
     ("network/air/kinds.py", *_RECORDS): [
         ('"ack", USEFUL', '"ack", RESERVING'),

@@ -70,7 +70,7 @@ def in_slots(sensing, load):
     protocols = [
         (BEST, {}),
         (PAPER, {}),
-        (CSMA, {"retry_window": [0.5, 1, 2, 4, 8, 16, 32, 64]}),
+        (CSMA, {"retry_window": [2**power for power in (range(2, 9) if sensing == 1 else range(-3, 6))]}),
         (CSMA_CA, {"initial_backoff": [False, True]}),
         (POLLING | {"poll_slots": max(sensing, 0.5)}, {}),
     ]

@@ -51,6 +51,7 @@ paper: $(VENV)/installed
 
 showdown: $(VENV)/installed
 	$(BIN)/python results/showdown/simulations.py
+	$(BIN)/python results/showdown/page.py
 
 policies: $(VENV)/installed
 	for n in 2 3 4 5 6 7 8; do $(BIN)/macsim train --terminals $$n --out policies/best-$$n.npz || exit; done

@@ -1,6 +1,7 @@
 """The manual's examples work as they are written, and print what it shows. `manual.py` has the rules."""
 
 import re
+from runpy import run_path
 
 import pandas as pd
 import pytest
@@ -88,66 +89,22 @@ def test_the_papers_table_gives_the_figures_and_verdicts_of_the_committed_result
         assert cell == "*" or float(cell.rstrip("*").replace(",", "")) == pytest.approx(value, rel=0.012)
 
 
-def committed(study):
-    return pd.read_csv(ROOT / "results/showdown" / study / "summary.csv")
+def test_the_showdowns_tables_give_the_committed_results():
+    assert run_path(ROOT / "results/showdown/page.py")["with_tables"](SHOWDOWN) == SHOWDOWN
 
 
-def assert_cells_give(cells, results, metric):
-    """Each cell is a mean and its interval, right to their last digit, or a star where it has not settled."""
-    for cell, (_, row) in zip(cells, results.iterrows(), strict=True):
-        assert (cell == "*") == row["unsettled"]
-        if cell != "*":
-            mean, interval = (float(part.replace(",", "")) for part in cell.split(" ± "))
-            digit = 10 ** -len(cell.split()[0].partition(".")[2])
-            assert mean == pytest.approx(row[metric], rel=0.006)
-            assert interval == pytest.approx(row[f"{metric}_ci"], rel=0.006, abs=0.51 * digit)
+@pytest.mark.parametrize("name", ["wifi", "hard-cases", "slots"])
+def test_the_showdowns_figures_stay_when_the_runs_are_doubled_and_nothing_is_given_up(name):
+    table = pd.read_csv(ROOT / f"results/showdown/{name}.csv").query("unsettled == 0 or case == 'overload'")
+    assert not table["dropped_protocol"].any()
+    for metric in ("delay_mean", "last_delivery"):
+        both = table.filter(regex=f"^(half_)?{metric}(_ci)?$").dropna()
+        if f"half_{metric}" in both:
+            gap = abs(both[metric] - both[f"half_{metric}"])
+            assert (gap <= both[f"{metric}_ci"] + both[f"half_{metric}_ci"]).all()
 
 
-@pytest.mark.parametrize(("study", "metric"), [("slots", "delay_mean"), ("wifi", "delay_mean_ms")])
-def test_the_showdowns_tables_give_the_committed_results(study, metric):
-    text = SHOWDOWN.split(f"{study}/delay.png")[1].split("##")[0]
-    rows = re.findall(r"^\| (\d+), ([\d.]+) \| (.*) \|$", text, flags=re.M)
-    assert len(rows) >= 10
-    for terminals, load_, row in rows:
-        point, cells = f"terminals == {terminals} and `traffic.load` == {load_}", row.split(" | ")
-        if study == "wifi":
-            *cells, delay, window = cells
-            tuned = committed("dcf-tuned").query(point)
-            assert_cells_give([delay], tuned, metric)
-            assert int(window) == tuned["dcf-burst.cw_min"].item()
-        assert_cells_give(cells, committed(study).query(point), metric)
-
-
-def test_the_showdown_gives_the_committed_delays_of_csma_with_a_fixed_window():
-    loads, cells = re.search(r"\| load \| (.*) \|\n.*\n\| `csma-fixed`.*? \| (.*) \|", SHOWDOWN).groups()
-    results = committed("csma-fixed")
-    assert list(map(float, loads.split(" | "))) == list(results["traffic.load"])
-    assert_cells_give(cells.split(" | "), results, "delay_mean")
-
-
-def test_tuned_dcf_has_the_window_that_won_the_search():
-    search = committed("dcf-windows").set_index("dcf-burst.cw_min").groupby(["traffic.load", "terminals"])
-    winners = {
-        point: cell["throughput"].idxmax() if point[0] > 1 else cell["delay_mean"].idxmin()
-        for point, cell in search
-    }
-    assert (
-        committed("dcf-tuned").set_index(["traffic.load", "terminals"])["dcf-burst.cw_min"].to_dict()
-        == winners
-    )
-
-
-def test_the_showdown_gives_the_committed_figures_of_tuned_dcf_in_overload():
-    def said(pattern):
-        found = re.search(pattern.replace("#", r"([\d.]*\d)"), " ".join(SHOWDOWN.split()))
-        return [float(figure) for figure in found.groups()]
-
-    dcf = committed("dcf-tuned").query("`traffic.load` == 1.2")
-    best = committed("wifi").query("`traffic.load` == 1.2 and protocol == 'best'")
-    carried = said("carries # with a `cw_min` of # among 5, and # with # among 50")
-    assert carried[::2] == list(dcf["throughput_mbps"].round(1))
-    assert carried[1::2] == list(dcf["dcf-burst.cw_min"])
-    delays = said("which is # ms against # among 5 terminals, and # against # among 50")
-    assert delays[::2] == list(dcf["delay_mean_ms"].round())
-    assert delays[1::2] == list(best["delay_mean_ms"].round())
-    assert not dcf["unsettled"].any()
+def test_the_table_of_bests_options_gives_the_committed_results():
+    said = re.findall(r"([\d.]+) ± [\d.]+", (ROOT / "docs/best.md").read_text(encoding="utf-8"))
+    table = pd.read_csv(ROOT / "results/showdown/options.csv")
+    assert sorted(map(float, said)) == pytest.approx(sorted(table["delay_mean"]), rel=0.005)

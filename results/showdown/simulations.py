@@ -1,4 +1,4 @@
-"""Runs the studies behind docs/showdown.md, and writes their tables and the picture beside this file.
+"""Runs the studies behind docs/showdown.md, and writes their results beside this file.
 
 In each cell, `tune` first chooses every rival's settings in short runs. All protocols then run with another
 seed, twice: at half length, and at the full length that the page reports.
@@ -8,7 +8,6 @@ import argparse
 from pathlib import Path
 from typing import NamedTuple
 
-import matplotlib.pyplot as plt
 import pandas as pd
 
 import macsim
@@ -151,31 +150,6 @@ def compare_options():
     return summary[["traffic.load", "protocol", "delay_mean", "delay_mean_ci", "unsettled"]]
 
 
-def draw(table):
-    """Mean delay over the load, with a panel for each number of terminals."""
-    lines = {
-        "best": ("best", "#0072b2", "o"),
-        "dcf": ("DCF, tuned at each point", "#d55e00", "s"),
-        "polling": ("polling", "#009e73", "^"),
-        "paper": ("the paper's form", "#888888", "D"),
-    }
-    figure, panels = plt.subplots(1, 3, figsize=(9, 3.3), sharey=True, layout="constrained")
-    for panel, (terminals, rows) in zip(panels, table[~table["unsettled"]].groupby("terminals"), strict=True):
-        for label, (name, colour, marker) in lines.items():
-            own = rows[rows["protocol"] == label]
-            delay = own["load"] * 100, own["delay_mean_ms"], own["delay_mean_ms_ci"]
-            panel.errorbar(*delay, label=name, color=colour, marker=marker, markersize=4)
-        panel.set(
-            title=f"{terminals} terminals", xlabel="Load (%)", yscale="log", xticks=[10, 30, 50, 70, 85]
-        )
-        panel.set_yticks(ticks := [0.3, 1, 3, 10, 30, 100], map(str, ticks))
-        panel.grid(color="#e5e5e5")
-        panel.spines[["top", "right"]].set_visible(False)
-    panels[0].set_ylabel("Mean delay on 802.11a (ms)")
-    panels[0].legend(frameon=False)
-    figure.savefig(HERE / "delay.png", dpi=150)
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)} and options; all by default")
@@ -188,6 +162,4 @@ if __name__ == "__main__":
         rows = (measure(cell, *entry) for cell in TABLES.get(name, ()) for entry in cell.protocols)
         table = compare_options() if name == "options" else pd.DataFrame(rows)
         table.to_csv(HERE / f"{name}.csv", index=False, float_format="%.6g")
-        if name == "wifi":
-            draw(table)
         print(f"{name}: done", flush=True)

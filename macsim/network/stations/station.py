@@ -148,6 +148,8 @@ class Station:
             raise ValueError(f"`kind` is for a frame without a packet, and one of {', '.join(BY_NAME)}")
         if not 0 <= hold < math.inf:
             raise ValueError(f"cannot `hold` the medium for {hold} ticks")
+        if hold and self.timing.round_trip:
+            raise ValueError("`hold` cannot silence others in time over a `round_trip`")
         counts_as, hold = BY_NAME[kind] if kind else CONTROL, round(hold)
         if packet is not None:
             self._attempt(packet)

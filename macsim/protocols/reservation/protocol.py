@@ -49,7 +49,7 @@ class Reservation(RateAware):
     """Exchange RTS and CTS before the data, for cells that overlap. It needs `frame: dynamic`."""
     piggyback: bool = False
     """A terminal that still holds packets as its turn ends keeps a turn in the next cycle. It needs
-    `frame: dynamic`.
+    `frame: dynamic`. With `addresses`, it has no effect where idle rounds are silent.
     """
     immediate: bool | Literal["auto"] = False
     """A winner sends at once. With `true` the request is the first packet itself, so a success is free and a

@@ -64,10 +64,11 @@ def _settings(study: StudyView, case: CaseView) -> list[str]:
 
 def _contest(study: StudyView, case: CaseView) -> _Contest | None:
     """None where one of the two leaders is unsettled, since its figure may mislead."""
-    tuned, name = case.tuned, case.tuned["metric"]
-    rivals = [study.part_of(one, group_of(tuned)) for one in study.cases if one.point == case.point]
+    rivals = [one for one in study.cases if one.point == case.point]
     if any(one.found for one in rivals):
         return None
+    tuned, name = case.tuned, case.tuned["metric"]
+    rivals = [study.part_of(one, group_of(tuned)) for one in rivals]
     metric, sign = metric_of(study, name), 1 if tuned["minimizes"] else -1
     known = (one for one in rivals if not math.isnan(one.cell(name)))
     leaders = sorted(known, key=lambda one: sign * one.cell(name))[:2]

@@ -300,6 +300,11 @@ def test_an_unknown_kind_and_a_negative_hold_are_refused(options, cause):
         play(says(1, **options))
 
 
+def test_a_hold_is_refused_over_a_round_trip():
+    with pytest.raises(ValueError, match="round_trip"):
+        play(says(1, hold=5), channel={"round_trip": 4})
+
+
 @pytest.mark.parametrize("scope", ["cell", "terminal"])
 def test_a_feedback_error_loses_a_reply_for_the_whole_cell_or_for_one_terminal(scope):
     logs = [], []

@@ -106,6 +106,8 @@ class _Protocol:
 
 
 class _Parts(Parts):
+    need_every_frame = True
+
     def __init__(self, watcher: Watcher) -> None:
         self._watcher, self._watched = watcher, cache(self._subclass)
 

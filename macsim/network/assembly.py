@@ -118,6 +118,7 @@ class Network:
         home = self._homes[group, self._receiver_of[number] if self._receiver_of else 0, channel]
         protocol, shared, members = home.protocol, home.shared, home.members
         index = number // members.step if type(members) is range else bisect_left(members, number)
+        index = number if index == number else index  # an int of its own would take memory
         counters, source = self.group_counters[group], self.sources[group]
         receiver = shared.receivers[channel]
         port = receiver.port.for_terminal(number, self._hear_apart)
@@ -140,6 +141,7 @@ class Network:
         return queue
 
     def dismantle(self) -> None:
+        self.counters.is_closed = True
         while self._processes:
             self._processes.pop().forget()
         self.queues.clear()
@@ -218,6 +220,7 @@ class Network:
                 led_by_receiver=protocol.led_by_receiver,
                 always_on=self._always_on,
                 modes=self._modes,
+                new_exchange=self.receivers.new_exchange,
             )
             real, channel = self.receivers.real[index], channels[0]
             of_cell = replace(shared, receivers=real) if protocol.led_by_receiver else shared

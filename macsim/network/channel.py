@@ -41,6 +41,12 @@ class Channel:
     sending: dict[int, tuple[int, int, int]]
     """For nodes whose frames this channel may not hear: the last one's start and end, and the end before."""
     batteries: Mapping[int, Battery]
+    siblings: Sequence["Channel"]
+    """All the channels of its run."""
+    is_plain: bool
+    """Whether it still takes the short way of `shortcuts.py`."""
+    owed_frames: Callable[[], None] | None = None
+    """Makes the frames that the short way has done without, for as long as there may be any."""
     far: "Channel | None" = None
     """Over a round trip, the same channel at the other end. Receivers have one, and terminals the other."""
     delay: int = 0
@@ -132,10 +138,20 @@ class Channel:
         """From now on a node is deaf for so many ticks, on all channels."""
         now, (_, before, _) = self.env.now, self.sending.get(node, _NEVER)
         self.sending[node] = now, max(now + ticks, before), before
+        if self.is_plain:
+            self.leave_the_short_way()
 
-    def leave_the_short_way(self, node: int) -> None:
-        """A node has changed its mode, which `shortcuts.py` does not allow for."""
-        self.sending.setdefault(node, _NEVER)
+    def need_frames(self) -> None:
+        """Someone is about to look at the medium, or to put a frame on it."""
+        if make := self.owed_frames:
+            self.owed_frames = None
+            make()
+
+    def leave_the_short_way(self) -> None:
+        """From now on, being alone on a channel no longer settles whether a frame gets through."""
+        for channel in self.siblings:
+            channel.need_frames()
+            channel.is_plain = False
 
     def was_sending(self, node: int, frame: Frame) -> bool:
         start, end, end_before = self.sending.get(node, _NEVER)

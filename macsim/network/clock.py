@@ -34,17 +34,42 @@ Time passes only at a `yield`. To wait for the first of two events, or for both,
 class Clock(simpy.Environment):
     """SimPy's environment, with time in whole ticks."""
 
-    __slots__ = ("now", "ready")  # `now` is a plain attribute, since SimPy's property costs a call
-    now: int
+    __slots__ = ("_until", "now", "ready", "spare_alarms")
+    now: int  # a plain attribute, since SimPy's property costs a call
 
     def __init__(self) -> None:
         super().__init__()
-        self.now = 0
+        self.now = self._until = 0
         self.ready = Ready(self)
         """What a wait gives that is over already."""
+        self.spare_alarms: list[Alarm] = []
+        """Those that have rung, and that their callbacks have handed back for `call_in` to use again."""
 
     def schedule(self, event: Event, priority: EventPriority = WAIT, delay: float = 0) -> None:
         heappush(self._queue, (self.now + delay, priority, next(self._eid), event))
+
+    def pending(self) -> "Pending":
+        """`Pending(env)`, for less."""
+        event: Pending = _Blank()
+        event.env, event.callbacks = self, []
+        return event
+
+    def after(self, delay: int) -> Event:
+        """A `timeout`, for less."""
+        event: Pending = _Blank()
+        event.env, event.callbacks = self, []
+        event._ok, event._value = True, None
+        heappush(self._queue, (self.now + delay, WAIT, next(self._eid), event))
+        return event
+
+    def call_in(self, delay: int, call: Callback, priority: EventPriority = END) -> None:
+        """Set an alarm that nobody waits for."""
+        if self.spare_alarms:
+            alarm = self.spare_alarms.pop()
+            alarm.callbacks = [call]
+            heappush(self._queue, (self.now + delay, priority, next(self._eid), alarm))
+        else:
+            Alarm(self, delay, call, priority)
 
     def clear(self) -> None:
         self._queue.clear()
@@ -55,7 +80,7 @@ class Clock(simpy.Environment):
 
     def advance_to(self, tick: int) -> None:
         """Process every event before `tick`. It is `run(tick)`, cheap enough to call for each arrival."""
-        queue = self._queue
+        queue, self._until = self._queue, tick
         while queue and queue[0][0] < tick:
             self.now, _, _, event = heappop(queue)  # type: ignore[assignment]
             callbacks, event.callbacks = event.callbacks, None  # type: ignore[assignment]
@@ -64,6 +89,14 @@ class Clock(simpy.Environment):
             if not callbacks and not event._ok and not event.defused:  # a failure that nobody waits for
                 raise event.value  # type: ignore[misc]
         self.now = tick
+
+    def skip_to(self, tick: int) -> bool:
+        """Jump to a tick, if nothing else happens until it is over. Only an event's last callback may ask."""
+        queue = self._queue
+        if tick >= self._until or (queue and queue[0][0] <= tick):
+            return False
+        self.now = tick
+        return True
 
     def finish_tick(self) -> None:
         """Process the events of this very tick, apart from the `LATE` ones."""
@@ -104,6 +137,10 @@ class Pending(Event):
             callback(self)
 
 
+class _Blank(Pending):
+    __init__ = object.__init__  # to call one that is written in Python would take longer
+
+
 class Alarm(Event):
     """A timeout with a priority. Its first callback, if it is given one, saves the cost of a process."""
 
@@ -129,15 +166,18 @@ class Ready(Event):
         self._ok, self._value = True, value
 
 
-class LeanProcess(Event):
-    """A process that nobody waits for or interrupts. As an event, it is the alarm that starts it."""
+class LeanProcess:
+    """A process that nobody waits for or interrupts. It is just enough of an event to start itself."""
+
+    __slots__ = ("_callback", "_generator", "callbacks")
+    _ok, _value = True, None
 
     def __init__(self, env: Clock, generator: Process, priority: EventPriority = END) -> None:
         if not hasattr(generator, "throw"):
             raise ValueError(f"{generator} is not a generator.")
-        self.env, self._generator, self._callback = env, generator, self._resume
-        self._ok, self._value, self.callbacks = True, None, [self._callback]
-        heappush(env._queue, (env.now, priority, next(env._eid), self))
+        self._generator, self._callback = generator, self._resume
+        self.callbacks = (self._callback,)
+        heappush(env._queue, (env.now, priority, next(env._eid), self))  # type: ignore[misc]
 
     def forget(self) -> None:
         """Let go of all that it holds. That is quicker than leaving it to the cycle collector."""

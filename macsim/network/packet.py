@@ -4,6 +4,8 @@ import sys
 from enum import IntEnum
 from typing import Any, Literal, Self
 
+from simpy import Event
+
 
 class Feedback(IntEnum):
     """What a receiver heard in a slot: nobody (0), one sender (1) or a collision (e).
@@ -31,7 +33,7 @@ class Packet:
     """
 
     __slots__ = (
-        *("arrival", "attempts", "delivered", "destination", "frame", "holder", "is_given", "journey"),
+        *("arrival", "attempts", "delivered", "destination", "frame", "given_by", "holder", "journey"),
         *("length", "number", "payload", "remaining", "sampled", "tag"),
     )
 
@@ -59,7 +61,7 @@ class Packet:
         self.destination: int | Literal["receiver"] | None = "receiver"
         """Whom it is for in the end: a receiver, a terminal's id, or None for the sender's neighbours."""
         self.journey: Any = None  # its `Journey`, once it needs one
-        self.is_given = False  # whether `next_packet` or `next_arrival` has given it
+        self.given_by: Event | None = None  # the last `next_packet` or `next_arrival` to give it, while held
 
     def __deepcopy__(self, memo: object) -> Self:
         return self  # in a frame's content it only names the packet

@@ -67,6 +67,8 @@ class Port:
     def transmit(self, kind: Kind, to: "Port", end: int, packet: Packet | None = None) -> Frame:
         """Put a frame on the air, from now until the tick `end`. Its channel must be told when it ends."""
         channel, frame = self.channel, Frame()
+        if channel.owed_frames:
+            channel.need_frames()
         now, launch = channel.env.now, channel.medium.launch
         if self.sent_until > now and not kind.is_reply:
             self.begin(end)  # which warns
@@ -88,6 +90,7 @@ class Port:
     def listen(self) -> Site:
         """Its own view of the medium, which is kept up from now on."""
         if not self.listens:
+            self.channel.need_frames()
             self.site, self.listens = self.channel.medium.site(self.node), True
         return self.site
 

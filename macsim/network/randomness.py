@@ -1,8 +1,8 @@
 """Random streams, addressed by seed, replication and purpose, so that none disturbs another."""
 
-import math
 import random
 from enum import IntEnum
+from math import floor, log1p
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Random(random.Random):
 
     def geometric(self, p: float) -> int:
         """The number of tries up to and including the first success: 1, 2, ..."""
-        return 1 if p >= 1 else 1 + int(math.log(1 - self.random()) / math.log1p(-p))
+        return 1 if p >= 1.0 else 1 + floor(log1p(-self.random()) / log1p(-p))
 
 
 def block_stream(seed: int, replication: int, purpose: Purpose, group: int = 0) -> np.random.Generator:

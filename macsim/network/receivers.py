@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
+from macsim.network.access.exchange import Exchange
 from macsim.network.access.on_air import AirSlot
 from macsim.network.access.round_trip import FarReceiver
 from macsim.network.access.slots import Receiver, Slot
@@ -22,7 +23,7 @@ from macsim.network.records.airtime import Airtime
 from macsim.network.records.battery import Battery
 from macsim.network.records.traces import ChannelTrace, Rows
 from macsim.network.setup import Setup
-from macsim.network.shortcuts import PlainChannel, PlainSlot
+from macsim.network.shortcuts import FramelessReceiver, PlainChannel, PlainExchange, PlainSlot
 
 
 class Receivers:
@@ -46,12 +47,17 @@ class Receivers:
         self._sending: dict[int, tuple[int, int, int]] = {}
         limit = setup.phy.demodulators if setup.phy else None
         self._demodulators = Demodulators(limit, self._nodes) if limit else None
-        is_plain = _is_plain(setup, hops) and rows is None
+        self._is_plain = is_plain = _is_plain(setup, hops) and rows is None
         self._new_channel = parts[PlainChannel if is_plain else Channel]
         self.new_slot = parts[PlainSlot if is_plain else AirSlot if setup.on_air else Slot]
+        all_hear_all = not (setup.topology and setup.topology.hears)
+        spares_frames = is_plain and all_hear_all and not (hops or parts.need_every_frame)
+        self._new_receiver = FramelessReceiver if spares_frames else Receiver
+        self.new_exchange = PlainExchange if spares_frames and setup.timing.ack else Exchange
 
-        self.channels = [self._both_ends(number) for number in range(setup.channels + hops)]
+        self.channels: list[Channel] = []
         """The scenario's, and then the side channel if any protocol can tune to it."""
+        self.channels += map(self._both_ends, range(setup.channels + hops))
         self.real = [self._on_each_channel(cell, hops) for cell in range(len(self._nodes))]
         """By receiver and channel."""
         self.as_terminals_see = self.real
@@ -105,6 +111,8 @@ class Receivers:
             audience=Audience(number if number < setup.channels else "side", nodes, links),
             sending=self._sending,
             batteries=self._batteries,
+            siblings=self.channels,
+            is_plain=self._is_plain,
             delay=delay,
         )
         apart = {"medium": Medium(None), "decoder": NoCollisions(), "airtime": Airtime(setup, sites)}
@@ -114,7 +122,9 @@ class Receivers:
     def _on_each_channel(self, cell: int, hops: bool) -> list[Receiver]:
         node, timing, shared = self._nodes[cell], self._setup.timing, Backlog()
         ports = (Port(node, cell, channel, channel.medium.site(node)) for channel in self.channels)
-        return [Receiver(port, timing, self.new_slot, shared if hops else Backlog()) for port in ports]
+        return [
+            self._new_receiver(port, timing, self.new_slot, shared if hops else Backlog()) for port in ports
+        ]
 
 
 def _is_plain(setup: Setup, hops: bool) -> bool:

@@ -65,7 +65,6 @@ class World:
             if start := self.setup.measured[0]:
                 self._end_warmup(start)
             result = self._finish()
-            self._network.dismantle()
             del self._network  # so that the collection which is now due can free the rest
         return result
 
@@ -169,14 +168,15 @@ class World:
             rows.flush()
         for values in by_row.values():
             values += [0] * (len(queues) - len(values))  # terminals that began in the overtime
+        # A protocol that takes packets out of its queue must show as counts that do not balance.
+        missing = network.backlog - held
+        network.dismantle()  # before the summary, which needs memory too
         summary = RunSummary(self.setup, self._records, by_row)
         if self._terminal_sink:
             self._terminal_sink(
                 summary.terminal_rows(network.radio_settings(), network.terminal_counters or {})
             )
         result = summary.result(network.counters, network.group_counters, shares)
-        # A protocol that takes packets out of its queue must show as counts that do not balance.
-        missing = network.backlog - held
         result.metrics["generated"] = (result.metrics["generated"] or 0) + missing
         return replace(result, had_ideal_feedback=network.had_ideal_feedback)
 

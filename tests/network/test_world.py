@@ -1,9 +1,11 @@
 import weakref
+from collections import deque
+from copy import copy
 
 import numpy as np
 import pytest
 
-from macsim.network.traffic import Poisson, Saturated
+from macsim.network.traffic import Batch, Poisson, Saturated
 from tests.simulation import (
     UNIT_PACKETS,
     arrive,
@@ -156,3 +158,25 @@ def test_a_large_network_is_freed_as_its_run_ends():
 
     assert measure(scripted(run), setup(10_000, 1, Saturated(backlog=30)))["pending"] == 300_000
     assert not notes
+
+
+def test_a_batchs_queue_reads_as_a_deque_does():
+    def run(terminal):
+        packet, queue = (yield terminal.next_packet()), terminal.queue
+        assert (len(queue), queue[0], queue[-1], [*reversed(queue)]) == (1, packet, packet, [packet])
+        assert (packet in queue, queue.index(packet), queue.count(packet), queue.maxlen) == (True, 0, 1, None)
+        assert queue.copy() == copy(queue) == deque([packet])
+        yield terminal.send(packet)
+        terminal.count("left", len(queue))
+
+    assert measure(scripted(run), setup(1, 10, Batch(1)))["left"] == 0
+
+
+def test_what_is_counted_as_a_protocol_is_closed_makes_no_column():
+    def run(terminal):
+        try:
+            yield terminal.event()
+        finally:
+            terminal.count("closed")
+
+    assert "closed" not in measure(scripted(run), setup(1, 10, Batch(1)))

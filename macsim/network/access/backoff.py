@@ -1,6 +1,5 @@
 """Backoff that counts only while the medium is idle, for all terminals of a site at once."""
 
-import math
 from heapq import heappop, heappush
 from itertools import count
 
@@ -10,7 +9,7 @@ from macsim.network.air.site import Site
 from macsim.network.clock import WAIT, Alarm, Clock, Pending
 from macsim.network.timing import Timing
 
-_FROZEN = 2**62
+_FROZEN = _NEVER = 2**62
 
 
 class BackoffClock:
@@ -31,7 +30,7 @@ class BackoffClock:
         self._marks: list[tuple[int, int, Pending]] = []
         self._out_of_step: list[tuple[int, int, Pending]] = []  # when counting starts and ends
         self._order = count()
-        self._alarm_at = math.inf
+        self._alarm_at = _NEVER
         self._counting_from = _FROZEN
         self.is_in_use = True
         """Whether its site tells it of each frame, which it need not while nobody waits."""
@@ -39,7 +38,7 @@ class BackoffClock:
 
     def wait(self, node: int, slots: int, now: int, timed_out: int) -> Event:
         """Fire after `slots` idle slots. DIFS runs from the node's last timeout at the earliest."""
-        site, waiter = self._site, Pending(self._env)
+        site, waiter = self._site, self._env.pending()
         if not self.is_in_use:
             self.set_in_use(True)
             if site.is_over:
@@ -51,7 +50,7 @@ class BackoffClock:
         if site.reserved_until > now:
             start = self._first_count(site.silent_until(now, node))
         if now > start or timed_out + self._difs > start:
-            earliest = max(now, timed_out + self._difs)
+            earliest = now if now > timed_out + self._difs else timed_out + self._difs
             start = earliest + (start - earliest) % self._slot
         end = start + slots * self._slot
         if start == self._counting_from:
@@ -72,8 +71,11 @@ class BackoffClock:
         self._counting_from = _FROZEN
         if self._out_of_step:
             for start, end, waiter in self._out_of_step:
-                left = -((max(start, now) - end) // self._slot) - (self._extra if now >= start else 0)
-                heappush(self._marks, (self._counted + max(0, left), next(self._order), waiter))
+                if now < start:
+                    left = (end - start) // self._slot
+                else:
+                    left = -((now - end) // self._slot) - self._extra
+                heappush(self._marks, (self._counted + (left if left > 0 else 0), next(self._order), waiter))
             self._out_of_step.clear()
         elif not self._marks and self._site.node is not None:  # a lone node seldom needs it again soon
             self.set_in_use(False)
@@ -87,7 +89,7 @@ class BackoffClock:
         if self._marks:
             due = self._counting_from + (self._marks[0][0] - self._counted) * self._slot
             if due < self._alarm_at:
-                self._set_alarm(max(due, now), now)
+                self._set_alarm(due if due > now else now, now)
 
     def set_in_use(self, is_in_use: bool) -> None:
         self.is_in_use, site = is_in_use, self._site
@@ -106,19 +108,24 @@ class BackoffClock:
             while marks and marks[0][0] <= reached:
                 due.append(heappop(marks)[2])
         if self._out_of_step:
-            due += [waiter for _, end, waiter in self._out_of_step if end <= now]
-            self._out_of_step = [late for late in self._out_of_step if late[1] > now]
+            everyone, self._out_of_step = self._out_of_step, []
+            for late in everyone:
+                if late[1] <= now:
+                    due.append(late[2])
+                else:
+                    self._out_of_step.append(late)
         return due
 
     def _set_alarm(self, tick: int, now: int) -> None:
         self._alarm_at = tick
-        Alarm(self._env, tick - now, self._ring, WAIT)
+        self._env.call_in(tick - now, self._ring, WAIT)
 
-    def _ring(self, _: Event) -> None:
+    def _ring(self, alarm: Alarm) -> None:
         now = self._env.now
+        self._env.spare_alarms.append(alarm)
         if now != self._alarm_at:  # an earlier alarm has taken this one's place
             return
-        self._alarm_at = math.inf
+        self._alarm_at = _NEVER
         for waiter in self._take_due(now):
             waiter.fire()
         if self._counting_from != _FROZEN:  # nobody has sent, so counting goes on

@@ -17,7 +17,8 @@ class Exchange(Pending):
         self.timed_out = LONG_AGO
         """The tick at which its sender gave up waiting for the reply."""
         self.callbacks = []
-        self._port, self._to, self._timing, self._packet, self._hold = port, to, timing, packet, hold
+        self._port, self._to, self._timing = port, to, timing
+        self._packet, self._hold = packet, hold
         if port.channel.far:
             raise ValueError("no reply could come in time over a `round_trip`: use `send` or `transmit`")
         if timing.missing:
@@ -25,12 +26,14 @@ class Exchange(Pending):
         sending = timing.airtime(packet.length) if packet else timing.rts
         length = sending + timing.propagation
         self._reply_length = (timing.ack if packet else timing.cts) + timing.propagation
-        port.listen()
+        if not port.listens:
+            port.listen()
         if port.battery:
             port.try_to_pay(sending, timing.propagation + timing.sifs + self._reply_length, not packet)
         self._frame = port.transmit(DATA_UNTOLD if packet else RTS, to, env.now + length, packet)
-        Alarm(env, length, self._frame_ends)
-        port.use(self, sending)
+        env.call_in(length, self._frame_ends)
+        if port.in_use is not None:
+            port.use(self, sending)
 
     def _frame_ends(self, alarm: Alarm) -> None:
         to, timing, now = self._to, self._timing, self.env.now
@@ -46,6 +49,7 @@ class Exchange(Pending):
             alarm.again(timing.sifs, self._reply_starts)
         else:
             self.timed_out = now + timing.reply_timeout
+            self.env.spare_alarms.append(alarm)
             self.give(False)
             self.end_in(timing.reply_timeout)
 
@@ -66,6 +70,7 @@ class Exchange(Pending):
             ACK if self._packet else CTS, self._port, self.env.now + self._reply_length
         )
         if self._packet:
+            self.env.spare_alarms.append(alarm)
             self.callbacks.insert(0, self._ack_ends)
             self.end_in(self._reply_length)
         else:

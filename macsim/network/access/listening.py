@@ -15,6 +15,7 @@ class Ear:
     """One station's calls of `receive`. Calls that follow each other at one tick are one listen."""
 
     def __init__(self, port: Port) -> None:
+        port.channel.need_frames()
         self.since = self._closed_at = LONG_AGO
         self.hears_garbled = False
         self._port, self._env = port, port.channel.env

@@ -53,6 +53,8 @@ class Receiver:
     def clear(self) -> Event:
         """Fires once it hears nothing and no other cell has silenced it."""
         if self._on_clear is None:
+            if self.port.channel.owed_frames:
+                self.port.channel.need_frames()
             self._on_clear = Pending(self.env)
             Alarm(self.env, 0, self._check_clear, LATE)
         return self._on_clear
@@ -74,6 +76,9 @@ class Slot(Pending):
     """Fires as it ends, with its feedback. That takes no frame here. All who take part share this event."""
 
     replies_on_air = False
+    hold = 0
+    """The silence that a success announces."""
+    sibling: "Slot | None" = None
     _feedback: Feedback | None = None
     _winner: Frame | None = None
     _listeners: dict[int, Event] | None = None  # those who hear their own feedback
@@ -83,9 +88,6 @@ class Slot(Pending):
         self.env = env = receiver.env
         self.callbacks = [self._close]
         self.frames: list[Frame] = []
-        self.hold = 0
-        """The silence that a success announces."""
-        self.sibling: Slot | None = None
         self._receiver, self.start, self.length = receiver, env.now, length
         if receiver.replies_on_air:  # then its frames decide when it ends
             return

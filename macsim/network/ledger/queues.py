@@ -32,6 +32,21 @@ class Backlog:
             self.on_arrival = None
 
 
+class FewPackets(list[Packet]):
+    """Reads as a deque does, in an eighth of its memory. It would be slow for a long queue."""
+
+    __slots__ = ()
+    maxlen = None
+
+    def copy(self) -> deque[Packet]:  # type: ignore[override]
+        return deque(self)
+
+    __copy__ = copy
+
+    def popleft(self) -> Packet:
+        return self.pop(0)
+
+
 class Source:
     """What the queues of a group share."""
 
@@ -41,6 +56,8 @@ class Source:
         self.limit = group.queue_limit or math.inf
         self.refills, self.samples_at_will = group.traffic.refills, group.traffic.samples_at_will
         self.new_packet: Callable[[int, int, Size], Packet] = self._guarded_packet if guarded else Packet
+        is_one_rush = group.traffic.total(group.terminals) is not None  # so each terminal gets one packet
+        self.container: Callable[[], deque[Packet] | FewPackets] = FewPackets if is_one_rush else deque
         self.journeys: dict[Any, None] = {}
         """Those of its packets that are not over."""
         self.resize: Callable[[Size], Size] = lambda size: size
@@ -73,7 +90,7 @@ class Queue:
     def __init__(self, terminal: int, row: int, source: Source, backlog: Backlog) -> None:
         self.terminal, self.row = terminal, row
         self.source, self.backlog = source, backlog
-        self.packets: deque[Packet] = deque()
+        self.packets = source.container()
         self.on_arrival: Pending | None = None
         self.meter: Meter | None = None
         self.busy_since = self.sent = self.collided = self.requests = self.requests_collided = 0
@@ -95,7 +112,7 @@ class Queue:
         backlog.packets += 1
         if self.on_arrival:
             self.on_arrival.wake(packet)
-            self.on_arrival, packet.is_given = None, True
+            packet.given_by, self.on_arrival = self.on_arrival, None
         if backlog.on_arrival:
             backlog.on_arrival.wake()
             backlog.on_arrival = None
@@ -147,7 +164,8 @@ class Queue:
         """Its holder lets go of a packet. If nobody else has it and it has not arrived, it is a drop."""
         if packet.holder is None:
             raise ValueError(f"terminal {self.terminal} dropped a packet while it was sending it")
-        packet.holder, journey = None, packet.journey
+        packet.holder = packet.given_by = None
+        journey = packet.journey
         if queue := journey.take_holder(packet) if journey else self:  # what comes down waits elsewhere
             queue.packets.remove(packet)
             queue.backlog.packets -= 1

@@ -40,6 +40,13 @@ class Airtime:
             self._save(frame, now - max(frame.start, self._captured_until[frame.cell]))
             self._captured_until[frame.cell] = max(now, self._start)
 
+    def book_span(self, use: int, start: int, end: int) -> None:
+        """Book some ticks of a lone receiver, into which no frame of other ticks reaches."""
+        since = self._used_until[0]
+        if end > since:
+            self._used_until[0] = end
+            self._used[use] += end - (start if start > since else since)
+
     def recover(self, frame: Frame) -> bool:
         """A frame that was booked as wasted is decoded after all. Gives whether it was booked at all."""
         self._save(frame, frame.end - max(frame.start, self._start))

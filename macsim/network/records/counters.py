@@ -33,6 +33,9 @@ class Counters:
         """Only what happens from tick `start` to `end` is counted."""
         self.told_rate = False
         self.at_end: list[Callable[[], object]] = whole.at_end if whole else []
+        self.top: Counters = whole.top if whole else self
+        self.is_closed = False
+        """Set at the `top` as the run is over, when a protocol's `finally` may still try to count."""
         self._start, self._end, self._whole = start, end, whole
         self._by_name: dict[str, _Counter] = {}
 
@@ -42,6 +45,8 @@ class Counters:
     def add(self, name: str, value: float, now: int, averaged: bool) -> None:
         counter = self._by_name.get(name)
         if counter is None:
+            if self.top.is_closed:
+                return
             if name in _RESERVED or name.endswith("_ci"):
                 raise ValueError(f"{name!r} cannot name a counter: macsim's own columns have such names")
             if not re.fullmatch(r"[A-Za-z]\w*", name):

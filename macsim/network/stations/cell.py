@@ -130,6 +130,7 @@ class Cell(Station):
             raise ValueError("cancellation needs `channel.feedback: ideal`: a recovered packet has no reply")
         if self.timing.round_trip:
             raise ValueError("cancellation is not modelled over a `round_trip`")
+        self._port.channel.need_frames()
         self._receiver.canceller = Canceller(self._port.channel, self._shared.numbers)
 
     @property

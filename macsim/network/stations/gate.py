@@ -31,7 +31,7 @@ class Gate:
             return self._env.ready
         event = self._events.get(level)
         if event is None:
-            event = self._events[level] = Pending(self._env)
+            event = self._events[level] = self._env.pending()
             heappush(self._levels, level)
         return event
 

@@ -64,7 +64,7 @@ class OwnRadio(Station):
         if self._shared.setup.phy is None:
             raise ValueError("a `spreading_factor` needs a `phy` that has them")
         self._set_mode(self._shared.setup.phy.mode_with(factor))
-        self._port.channel.leave_the_short_way(self._port.node)
+        self._port.channel.leave_the_short_way()
 
     @reading
     def position(self) -> Position | None:

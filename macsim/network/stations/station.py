@@ -8,6 +8,7 @@ from typing import Any, Literal
 from simpy import Event
 
 from macsim.network.access.always_on import AlwaysOn
+from macsim.network.access.exchange import Exchange
 from macsim.network.access.listening import Ear
 from macsim.network.access.slots import Receiver
 from macsim.network.access.transmission import transmit
@@ -15,7 +16,7 @@ from macsim.network.air.kinds import BY_NAME, CONTROL
 from macsim.network.air.links import Links
 from macsim.network.air.messages import Message
 from macsim.network.air.site import EVERYONE, Settings
-from macsim.network.clock import WAIT, Alarm, LeanProcess, Process
+from macsim.network.clock import LeanProcess, Process
 from macsim.network.packet import Packet
 from macsim.network.phy.base import TICKS_PER_SECOND, Mode
 from macsim.network.port import Port
@@ -48,6 +49,7 @@ class CellSetup:
     led_by_receiver: bool
     always_on: AlwaysOn
     modes: Modes
+    new_exchange: type[Exchange]
 
 
 class Station:
@@ -94,10 +96,10 @@ class Station:
 
     def wait(self, ticks: float) -> Event:
         """Let time pass. To wait for 2.5 slots: `yield terminal.wait(terminal.timing.ticks(2.5))`."""
-        delay = round(ticks)
+        delay = ticks if type(ticks) is int else round(ticks)
         if delay < 0:
             raise ValueError(f"cannot wait for {delay} ticks: time only goes forward")
-        return Alarm(self._env, delay, None, WAIT)
+        return self._env.after(delay)
 
     def skip_slots(self, slots: int = 0, length: int | None = None) -> Event:
         """Wait for the start of a slot, and then for `slots` more.
@@ -105,9 +107,11 @@ class Station:
         Slots here are one packet long, or `length` ticks. `yield terminal.skip_slots()` waits for the
         next slot boundary, and does not wait if this is one.
         """
-        length = length or self.timing.packet
-        delay = -self._env.now % length + (whole_slots(slots) * length if slots else 0)
-        return Alarm(self._env, round(delay), None, WAIT) if delay else self._env.ready
+        env, ticks = self._env, length or self.timing.packet
+        delay = (slots if type(slots) is int and slots >= 0 else whole_slots(slots or 0)) * ticks
+        if late := env.now % ticks:
+            delay += ticks - late
+        return env.after(round(delay) if length else delay) if delay else env.ready
 
     def listen(self, length: int | None = None) -> Event:
         """Hear the slot that starts now: `feedback = yield terminal.listen()`.
@@ -325,6 +329,8 @@ def whole_slots(slots: float) -> int:
 
 def whole_ticks(length: float) -> int:
     """A length given by a protocol, which must not put the clock off its integer ticks."""
+    if type(length) is int and length >= 1:
+        return length
     if not 1 <= length < math.inf:
         raise ValueError(f"a length must be at least one tick, not {length}; timing.ticks() converts slots")
     return round(length)

@@ -11,7 +11,7 @@ from macsim.network.access.slots import OFFERS, Receiver
 from macsim.network.access.transmission import transmit
 from macsim.network.air.kinds import DATA, FINISH, REQUEST, RTS
 from macsim.network.air.site import EVERYONE
-from macsim.network.clock import LONG_AGO, Pending, Ready
+from macsim.network.clock import LONG_AGO, Ready
 from macsim.network.ledger.queues import Queue
 from macsim.network.packet import Packet
 from macsim.network.port import Port
@@ -78,10 +78,12 @@ class Terminal(OwnRadio):
         """
         if self.queue:
             packet = self.queue[0]
-            packet.is_given = True
-            return Ready(self._env, packet)
+            given = packet.given_by
+            if given is None or given.callbacks is not None:  # else it has happened, and can serve again
+                given = packet.given_by = Ready(self._env, packet)
+            return given
         if self._queue.on_arrival is None:
-            self._queue.on_arrival = Pending(self._env)
+            self._queue.on_arrival = self._env.pending()
         return self._queue.on_arrival
 
     def next_arrival(self) -> Event:
@@ -91,10 +93,10 @@ class Terminal(OwnRadio):
         """
         now, queue = self._env.now, self._queue
         latest = takewhile(lambda packet: packet.arrival == now, reversed(queue.packets))
-        if new := [packet for packet in latest if not packet.is_given]:
-            new[-1].is_given = True
-            return Ready(self._env, new[-1])
-        queue.on_arrival = queue.on_arrival or Pending(self._env)
+        if new := [packet for packet in latest if not packet.given_by]:
+            given = new[-1].given_by = Ready(self._env, new[-1])
+            return given
+        queue.on_arrival = queue.on_arrival or self._env.pending()
         return queue.on_arrival
 
     def sleep(self, ticks: float) -> Event:
@@ -272,12 +274,15 @@ class Terminal(OwnRadio):
         It waits until the medium has been idle for DIFS, and then for `slots` backoff slots in all. With an
         `aifsn` it waits for SIFS and so many slots in place of DIFS, and counts as EDCA does.
         """
-        port, site = self._port, self._port.listen()
+        port = self._port
+        site = port.site if port.listens else port.listen()
         clock = site.backoff_clocks.get(aifsn)
         if clock is None:
             clock, port.channel.has_backoff = add_clock(self._env, site, self.timing, aifsn), True
         timed_out = self._exchange.timed_out if self._exchange else LONG_AGO
-        return port.use(clock.wait(port.node, whole_slots(slots), self._env.now, timed_out))
+        slots = slots if type(slots) is int and slots >= 0 else whole_slots(slots)
+        over = clock.wait(port.node, slots, self._env.now, timed_out)
+        return over if port.in_use is None else port.use(over)
 
     def handshake(self, hold: float) -> Event:
         """Send an RTS now, and give whether a CTS came: `cleared = yield terminal.handshake(hold)`.
@@ -298,11 +303,13 @@ class Terminal(OwnRadio):
         if packet.journey:
             to = self._addressee(packet)
             timing = self._timing_with(to)
-        self._exchange = Exchange(self._port, to.port, timing, packet, round(hold))
+        self._exchange = self._shared.new_exchange(
+            self._port, to.port, timing, packet, round(hold) if hold else 0
+        )
         return self._exchange
 
     def _attempt(self, packet: Packet) -> int:
-        if getattr(packet, "holder", None) != self._port.node:
+        if not isinstance(packet, Packet) or packet.holder != self._port.node:
             raise not_held(packet, f"terminal {self.id}")
         packet.attempts += 1
         if packet.journey:

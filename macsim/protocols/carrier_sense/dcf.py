@@ -1,3 +1,4 @@
+from math import floor
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -72,18 +73,19 @@ class Dcf(Bursting):
 
     def run(self, terminal: Terminal) -> Process:
         is_basic = not (self.rts_cts or self.burst)
+        tries, back_off = self.tries, self._backoff  # a protocol's attributes are slow to look up
         while True:
             yield terminal.next_packet()
-            yield self._backoff(terminal, 0) if terminal.senses_busy else terminal.backoff(0, self._aifsn())
+            yield back_off(terminal, 0) if terminal.senses_busy else terminal.backoff(0, self._aifsn())
             while terminal.queue:
                 packet = terminal.queue[0]
                 if packet.destination is None:  # nobody acknowledges it, so it has no retries
                     yield terminal.broadcast(packet)
-                    yield self._backoff(terminal, 0)
+                    yield back_off(terminal, 0)
                     continue
-                for failures in self.tries(packet):
+                for failures in tries(packet):
                     if failures:
-                        yield self._backoff(terminal, failures)
+                        yield back_off(terminal, failures)
                     if is_basic:
                         yield terminal.exchange(packet)
                     else:
@@ -94,7 +96,7 @@ class Dcf(Bursting):
                     terminal.drop(packet)
                 retry_follows = terminal.queue and terminal.queue[0].attempts  # a burst broke off
                 if not retry_follows:
-                    yield self._backoff(terminal, 0)  # even with nothing left to send
+                    yield back_off(terminal, 0)  # even with nothing left to send
 
     def _aifsn(self) -> int | None:
         return self.aifsn and added_option(self, "aifsn")
@@ -103,7 +105,7 @@ class Dcf(Bursting):
         window = self.cw_min + 1
         if failures:
             window = min(window << min(failures, 20), self.cw_max + 1)
-        return terminal.backoff(int(terminal.random.random() * window), self.aifsn and self._aifsn())
+        return terminal.backoff(floor(terminal.random.random() * window), self.aifsn and self._aifsn())
 
     def _transmit(self, terminal: Terminal) -> Process:
         timing = terminal.timing

@@ -3,13 +3,13 @@
 The paper and the option `frame` call a cycle a frame. In the code, a frame is something on the air.
 """
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Generator
 from typing import Any
 
 from simpy import Event
 
-from macsim import Cell, Process
+from macsim import Cell, Packet, Process
 from macsim.protocols.reservation.addresses import KEPT, Sweeps
 from macsim.protocols.reservation.contention import Contention, Immediate
 from macsim.protocols.reservation.deferral import Deferrals
@@ -18,15 +18,20 @@ from macsim.protocols.reservation.turn import Turn
 
 
 class Cycles:
-    def __init__(self, cell: Cell, planner: Planner | Sweeps, period: int | None, rts_cts: bool) -> None:
-        """`period` is a fixed cycle's length in ticks, or None for dynamic cycles."""
+    def __init__(
+        self, cell: Cell, planner: Planner | Sweeps, period: int | None, finish: int, rts_cts: bool
+    ) -> None:
+        """`period` is a fixed cycle's length in ticks, or None for dynamic cycles. `finish` is in ticks."""
         self.starts = cell.new_gate()
         """Opens as each cycle's reservation starts, at the level of its number."""
         self.number = 0
+        self.finish, self.rts_cts = finish, rts_cts
+        self.unserved: dict[int, list[Packet]] = defaultdict(list)
+        """Each terminal's own note of the packets that a fault has left without a turn, by its address."""
         self.contention: Contention
         self.is_reserving = False
         self.deferrals = Deferrals(cell)
-        self._cell, self._planner, self._period, self._rts_cts = cell, planner, period, rts_cts
+        self._cell, self._planner, self._period = cell, planner, period
         self._immediate = Immediate(planner.offers, self._serve_at_once) if planner.rounds.immediate else None
         self._turns: deque[Turn] = deque()
         self._kept: dict[int, Turn] = {}  # by address
@@ -55,13 +60,14 @@ class Cycles:
             self.starts.level = self.number
             self.starts.open()
             self.is_reserving = True
-            winners = yield from contention.lead()
-            self.is_reserving = False
-            planner.finish(len(winners))
+            won = yield from contention.lead()
+            self.is_reserving, winners = False, len(won)
+            planner.finish(winners)
             if winners:
                 cell.observe("reservation_slots", (cell.now - self._reserving_since) / cell.timing.slot)
                 if not self._immediate:
-                    self._turns += winners
+                    self._turns += won
+            del won  # so that each turn is freed as it ends
 
             if self._period:
                 boundary = cell.now + -cell.now % self._period
@@ -98,7 +104,7 @@ class Cycles:
         while turns and (deadline is None or cell.now < deadline):
             turn = turns[0]
             yield from turn.call(deadline)
-            while turn.owners and self._rts_cts:
+            while turn.owners and self.rts_cts:
                 yield from self.deferrals.reserve_again(turn)
             if not turn.owners:
                 turns.popleft()

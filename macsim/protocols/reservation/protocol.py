@@ -10,6 +10,7 @@ from macsim.policy import server
 from macsim.protocols.options import RateAware
 from macsim.protocols.reservation.activity import activity_model
 from macsim.protocols.reservation.addresses import Sweeps
+from macsim.protocols.reservation.contention import Contender
 from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.planner import Planner
 from macsim.protocols.reservation.rounds import Rounds
@@ -100,7 +101,8 @@ class Reservation(RateAware):
             planner: Planner | Sweeps = Sweeps(cell, rounds, rate)
         else:
             planner = Planner(self.policy, cell, rounds, activity_model(self.activity, cell, rate))
-        cycles = cell.state = Cycles(cell, planner, period, self.rts_cts)
+        finish = cell.timing.ticks(self.finish_slots)
+        cycles = cell.state = Cycles(cell, planner, period, finish, self.rts_cts)
         return cycles.lead()
 
     def run(self, terminal: Terminal) -> Process:
@@ -115,32 +117,37 @@ class Reservation(RateAware):
     def _send_by_cycle(self, terminal: Terminal) -> Process:
         """A turn carries the packets that were held as its cycle began."""
         cycles: Cycles = terminal.cell.state
-        finish = terminal.timing.ticks(self.finish_slots)
         cycle = -1
-        unserved: list[Packet] = []  # packets of earlier cycles that a fault has left without a turn
         while True:
             if not terminal.queue:
                 yield terminal.next_packet()
             yield cycles.starts.wait(cycle + 1)
             cycle = cycles.number
-            packets = _enrol(terminal, unserved, cycle)
+            packets = _enrol(terminal, cycles.unserved.pop(terminal.index, []), cycle)
             if not packets:
                 continue
-            turn = yield from cycles.contention.join(terminal)
+            # The long waits are here. A generator for each would take much of a crowd's memory.
+            contender = Contender(cycles.contention, terminal)
+            while contender.is_in:
+                if event := contender.next_round():
+                    yield event
+                if event := contender.take_part():
+                    contender.hear((yield event))
+            turn = contender.turn
+            del contender, event
             if turn is None:
-                unserved += packets
-                continue
-            sending = transmit(terminal, turn, packets, unserved, finish, self.rts_cts)
-            if self.frame == "dynamic":
-                yield from sending
-            else:
-                terminal.spawn(sending)  # the turn may be cycles away, and newer packets contend meanwhile
+                cycles.unserved[terminal.index] += packets
+            elif self.frame == "dynamic":
+                yield turn.called
+                yield from transmit(terminal, cycles, turn, packets)
+            else:  # the turn may be cycles away, and newer packets contend meanwhile
+                terminal.spawn(transmit(terminal, cycles, turn, packets))
+            del turn, packets  # or they would be kept for as long as it sleeps
 
     def _send_by_turn(self, terminal: Terminal) -> Process:
         """A turn carries the packets that are held as it begins."""
         cycles: Cycles = terminal.cell.state
-        finish, queue = terminal.timing.ticks(self.finish_slots), terminal.queue
-        cycle = -1
+        queue, cycle = terminal.queue, -1
         while True:
             if not queue:
                 yield terminal.next_packet()
@@ -149,12 +156,12 @@ class Reservation(RateAware):
                 yield cycles.starts.wait(cycle + 1)
             queue[0].frame = cycle = cycles.number
             turn = yield from cycles.contention.join(terminal)
-            if turn and not finish and ends_with_offer(terminal, turn):
+            if turn and not cycles.finish and ends_with_offer(terminal, turn):
                 turn.leave(finish_heard=True)
                 continue
             while turn:
                 yield turn.called
-                holds_more = yield from transmit_held(terminal, turn, cycles.number, finish, self.rts_cts)
+                holds_more = yield from transmit_held(terminal, cycles, turn)
                 turn = cycles.keep(terminal.index) if holds_more and self.piggyback else None
 
 
@@ -174,16 +181,14 @@ class Best(Reservation):
     """It is `reservation` with this preset."""
 
 
-def _enrol(terminal: Terminal, unserved: list[Packet], cycle: int) -> list[Packet]:
+def _enrol(terminal: Terminal, unserved: list[Packet], cycle: int) -> tuple[Packet, ...]:
     """Give this cycle every packet that has no turn, oldest first."""
     packets = []
     for packet in reversed(terminal.queue):
         if packet.frame is not None:
             break
         packets.append(packet)
-    while unserved:
-        packets.append(unserved.pop())
-    packets.reverse()
+    packets = unserved + packets[::-1]
     for packet in packets:
         packet.frame = cycle
-    return packets
+    return tuple(packets)  # which is smaller

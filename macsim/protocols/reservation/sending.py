@@ -1,12 +1,13 @@
 """A winner's use of its turn: clearance, data and the finish signal."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from itertools import takewhile
 from typing import Any
 
 from simpy import Event
 
 from macsim import Feedback, Packet, Process, Terminal
+from macsim.protocols.reservation.cycles import Cycles
 from macsim.protocols.reservation.deferral import win_extra_turn
 from macsim.protocols.reservation.turn import Turn
 
@@ -16,10 +17,9 @@ SUCCESS = Feedback.SUCCESS
 _MOST_FAILURES = 3
 
 
-def transmit(
-    terminal: Terminal, turn: Turn, packets: list[Packet], unserved: list[Packet], finish: int, rts_cts: bool
-) -> Process:
-    """Send `packets` in `turn`, and add to `unserved` those that do not get through."""
+def transmit(terminal: Terminal, cycles: Cycles, turn: Turn, packets: Sequence[Packet]) -> Process:
+    """Send `packets` in `turn`, and note as `unserved` those that do not get through."""
+    finish, rts_cts = cycles.finish, cycles.rts_cts
     deadline = yield turn.called
     holding = turn  # differs once the terminal has been held up and has won an extra turn
     sent = failures = 0
@@ -37,7 +37,8 @@ def transmit(
             yield terminal.send(packet, limit=deadline - terminal.now, pad=False)
         failures = failures + 1 if packet.remaining == before and not packet.delivered else 0
         sent += packet.delivered
-    unserved += packets[sent:]
+    if sent < len(packets):
+        cycles.unserved[terminal.index] += packets[sent:]
 
     heard = bool(finish) or not failures  # without a finish signal, the last packet's header ends the turn
     while finish:
@@ -54,9 +55,7 @@ def transmit(
     holding.hand_back()
 
 
-def transmit_held(
-    terminal: Terminal, turn: Turn, cycle: int, finish: int, rts_cts: bool
-) -> Generator[Event, Any, bool]:
+def transmit_held(terminal: Terminal, cycles: Cycles, turn: Turn) -> Generator[Event, Any, bool]:
     """Send what was held as the turn began. Gives the last packet's flag: whether more had come by then."""
     queue, began = terminal.queue, terminal.now if turn.offered_at is None else turn.offered_at
     packets = list(takewhile(lambda packet: packet.arrival <= began, queue))
@@ -65,10 +64,11 @@ def transmit_held(
         turn.hand_back()
         return False
     for packet in packets:
-        packet.frame = cycle
-    yield from transmit(terminal, turn, packets, [], finish, rts_cts)
+        packet.frame = cycles.number
+    yield from transmit(terminal, cycles, turn, packets)
+    cycles.unserved.pop(terminal.index, None)  # its next turn goes by the queue
     last = packets[-1] if packets else None
-    return bool(last and last.delivered and _holds_by(terminal, terminal.now - finish - last.length))
+    return bool(last and last.delivered and _holds_by(terminal, terminal.now - cycles.finish - last.length))
 
 
 def ends_with_offer(terminal: Terminal, turn: Turn) -> bool:

@@ -3,14 +3,12 @@
 python benchmarks/engine.py
 """
 
-import resource
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
 
 import simpy
-from measuring import simulate
+from measuring import peak_megabytes, simulate
 
 SLOTS = 100_000
 SLOTTED = (
@@ -67,8 +65,7 @@ def main() -> None:
     for size in (1000, 10_000):
         growth = ratio(partial(batch, 10 * size), partial(batch, size), rounds=3)
         print(f"| a batch of {10 * size:,} against {size:,} | {growth:.1f} |", flush=True)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"\nPeak memory, the batch of 100,000 included: {peak:.0f} MB")
+    print(f"\nPeak memory, the batch of 100,000 included: {peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":

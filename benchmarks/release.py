@@ -3,6 +3,7 @@
     python benchmarks/release.py [COMMIT]
 
 Two processes, one for each version, do the same runs by turns. The figure is the median of the ratios.
+The first table has saturated DCF and a small plug-in, and the second has the built-in protocols.
 """
 
 import argparse
@@ -27,11 +28,19 @@ from measuring import simulate
 for line in sys.stdin:
     print(simulate(**json.loads(line))[1], flush=True)
 """
-PROTOCOLS = [name for name in BUILT_IN if name not in ("agent", "uora")]  # the last release lacks `uora`
+PROTOCOLS = [name for name in BUILT_IN if name not in ("agent", "best", "uora")]  # the last two are newer
 PHYS = {"dcf": {"data_rate": "54 Mbps"}, "ieee802154": "802.15.4"}
 NETWORKS = {
     "5 terminals, load 0.75": {"terminals": 5, "duration": 20_000, "load": 0.75},
     "10,000 terminals, load 0.15": {"terminals": 10_000, "duration": 30_000, "load": 0.15},
+}
+
+DCF = {"protocol": "dcf", "phy": PHYS["dcf"], "terminals": 5, "duration": "1.5 s"}
+PLUG_IN = {"protocol": f"{HERE.resolve() / 'persistent.py'}:Persistent", "terminals": 10, "duration": 30_000}
+HEADLINES = {
+    "`dcf`, 5 saturated senders": DCF | {"traffic": "saturated"},
+    "the plug-in, 10 saturated terminals": PLUG_IN | {"traffic": "saturated"},
+    "the plug-in, load 0.25": PLUG_IN | {"traffic": {"model": "poisson", "load": 0.25}},
 }
 
 
@@ -63,27 +72,36 @@ def scenario(protocol: str, load: float, **keys: Any) -> dict[str, Any]:
     return {"protocol": protocol, "traffic": {"model": "poisson", "load": load}, **phy, **keys}
 
 
+def ratios(then: Path, scenarios: Iterable[dict[str, Any]], rounds: int) -> list[float]:
+    """A process is a few percent quicker or slower by chance, so each call gets new ones."""
+    ours, theirs = Version(HERE.parent.resolve()), Version(then)
+    return [median(ours.seconds(keys) / theirs.seconds(keys) for _ in range(rounds)) for keys in scenarios]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("commit", nargs="?", default=LAST_RELEASE)
-    parser.add_argument("--protocols", nargs="+", default=PROTOCOLS)
+    parser.add_argument("--protocols", nargs="*", default=PROTOCOLS)
     parser.add_argument("--rounds", type=int, default=15)
     arguments = parser.parse_args()
     with release(arguments.commit) as folder:
-        print(f"| protocol | {' | '.join(NETWORKS)} |\n" + "| --- " * (len(NETWORKS) + 1) + "|")
+        print("| run | CPU time | speed |\n| --- | --- | --- |")
+        for name, keys in HEADLINES.items():
+            [ratio] = ratios(folder, [keys], arguments.rounds)
+            print_row(name, [ratio, 1 / ratio])
+        if not arguments.protocols:
+            return
+        print(f"\n| protocol | {' | '.join(NETWORKS)} |\n" + "| --- " * (len(NETWORKS) + 1) + "|")
         rows = []
         for protocol in arguments.protocols:
-            # A process is a few percent quicker or slower by chance, so each protocol gets new ones.
-            now, then = Version(HERE.parent.resolve()), Version(folder)
             scenarios = (scenario(protocol, **network) for network in NETWORKS.values())
-            turns = range(arguments.rounds)
-            rows.append([median(now.seconds(keys) / then.seconds(keys) for _ in turns) for keys in scenarios])
+            rows.append(ratios(folder, scenarios, arguments.rounds))
             print_row(f"`{protocol}`", rows[-1])
         print_row("median", map(median, zip(*rows, strict=True)))
 
 
-def print_row(name: str, ratios: Iterable[float]) -> None:
-    print(f"| {name} | {' | '.join(f'{ratio:.2f}' for ratio in ratios)} |", flush=True)
+def print_row(name: str, figures: Iterable[float]) -> None:
+    print(f"| {name} | {' | '.join(f'{figure:.2f}' for figure in figures)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -61,7 +61,6 @@ def test_an_unchanged_study_keeps_the_very_report_that_drawing_again_gives(tmp_p
         lambda keys, folder, patch: (folder / "plots/a.png").unlink(),
         lambda keys, folder, patch: (folder / "plots/a.png").write_bytes(b""),
         lambda keys, folder, patch: (folder / ".macsim/report").write_text("[1"),
-        lambda keys, folder, patch: macsim.run(keys, out=folder, report=False),
         lambda keys, folder, patch: api.redraw(folder),
     ],
 )

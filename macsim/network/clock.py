@@ -27,7 +27,9 @@ Process = Generator[Event, Any, None]
 """What a protocol's `run` and `follow` return: a generator that yields the events it waits for.
 
 Time passes only at a `yield`. To wait for the first of two events, or for both, join them with `|` or `&`:
-`yield terminal.next_packet() | terminal.wait(ticks)`.
+`yield terminal.next_packet() | terminal.wait(ticks)`. That gives a mapping from each event that has happened
+to its value, so keep an event in a variable to test it with `in`. The other event goes on, except that a
+`receive` stops listening.
 """
 
 

@@ -42,8 +42,10 @@ class Packet:
     def __init__(self, holder: int | None, arrival: int, size: tuple[int, int]) -> None:
         self.holder = holder
         """The number of the node that holds it, for macsim's own use."""
-        self.sampled = self.arrival = arrival
-        """The tick at which it arrived. Under `at-will` traffic, `sampled` moves on to each new sample."""
+        self.arrival = arrival
+        """The tick at which it arrived."""
+        self.sampled = arrival
+        """The tick at which its contents were measured. Under `at-will` traffic, that is its latest try."""
         self.length = length = size[0]
         """The ticks that it takes to send, with its acknowledgement."""
         self.payload = size[1]

@@ -7,14 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from macsim import Cell
 from macsim.network import topology
 from macsim.network.air.links import PathLoss, Radio
+from macsim.network.clock import Ready
 from macsim.network.phy.reception import Capture, Multipacket
 from macsim.network.traffic import Batch, Poisson, Saturated
 from macsim.protocols.reservation import Reservation
 from tests import strategies
 from tests.protocols.test_common_rules import VARIANTS, build, every_protocol, named, usable
-from tests.simulation import ChannelRow, PacketRow, measure, setup, simulate, trace
+from tests.simulation import ChannelRow, PacketRow, measure, network_of, setup, simulate, trace
 
 HOPPING = [("slotted-aloha", {"hop": True}), ("pure-aloha", {"hop": True})]
 protocols = st.sampled_from([*VARIANTS, *HOPPING]).map(lambda variant: build(*variant))
@@ -105,3 +107,12 @@ def test_under_any_reception_the_reservation_protocol_clears_a_batch(network, va
     network = replace(network, groups=(everyone,))
     duration = 3000 + 200 * network.timing_of(network.groups).packet / network.timing.slot
     assert measure(build(*variant), replace(network, duration=duration))["delivered"] == network.terminals
+
+
+@pytest.mark.parametrize("name", ["reservation", "stabilized-aloha"])
+def test_skipping_idle_slots_misses_no_frame_of_a_protocol_without_slots(name, monkeypatch):
+    groups = [{"name": "slotted", "terminals": 5}, {"name": "unslotted", "terminals": 5}]
+    network = network_of(groups=groups, duration=2000, traffic={"model": "poisson", "load": 0.1})
+    quick = simulate([build(name, {}), build("pure-aloha", {})], network).metrics
+    monkeypatch.setattr(Cell, "skip_idle", lambda cell, *_: Ready(cell.event().env, 0))
+    assert simulate([build(name, {}), build("pure-aloha", {})], network).metrics == quick

@@ -46,7 +46,10 @@ class Cell(Station):
         self.reliable = not (by_chance or self.has_neighbours or too_weak)
         """Whether feedback is sure to be right, and about this cell alone."""
         is_far = setup.timing.round_trip
-        self._can_skip = not (setup.faults.feedback_error or setup.feedback_differs or overlaps or is_far)
+        # A neighbour may send within the very slot in which its packet arrives.
+        self._can_skip = not (
+            setup.faults.feedback_error or setup.feedback_differs or self.has_neighbours or is_far
+        )
         self._nothing_skipped = Ready(self._env, 0)
         self.common_feedback = not setup.feedback_differs
         """Whether all terminals are sure to hear the same feedback."""

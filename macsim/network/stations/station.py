@@ -62,8 +62,8 @@ class Station:
         self.timing = shared.timing
         """Durations, in ticks."""
         self.random = shared.random
-        """A seeded `random.Random`. Its further method `geometric(p)` gives the number of tries up to and
-        including the first success.
+        """A seeded `random.Random`, which all terminals and cells of a run share. Its further method
+        `geometric(p)` gives the number of tries up to and including the first success.
         """
 
     @property

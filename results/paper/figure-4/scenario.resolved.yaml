@@ -1,7 +1,8 @@
-# Run with macsim 1.0.0, python 3.11.7, simpy 4.1.2, numpy 2.4.6.
+# Run with macsim 1.2.0, python 3.11.7, simpy 4.1.2, numpy 2.4.6.
 name: figure-4
-description: 'Figure 4 of Chen and Chen: the reservation protocol and the paper''s three baselines over
-  the load. Expect only the reservation protocol to follow the offered load almost to the channel''s capacity.'
+description: 'How much does reserving gain over plain random access? This is figure 4 of Chen and Chen:
+  the reservation protocol and the paper''s three baselines over the load. Expect only the reservation
+  protocol to follow the offered load almost to the channel''s capacity.'
 terminals: 5
 duration: 32000
 warmup: 37.5%
@@ -9,13 +10,13 @@ seed: 1
 replications: 10
 max_replications: 100
 packet_slots: 3
-traffic: {model: poisson, rate: 0.2}
+traffic: {model: poisson, rate: 0.2, direction: up}
 channels: 1
-channel: {feedback_error: 0, feedback_scope: cell, packet_loss: 0, propagation: 0, idle_slots: 1, success_slots: 1,
-  collision_slots: 1, fading: none}
+channel: {feedback: ideal, feedback_error: 0, feedback_scope: cell, packet_loss: 0, control_loss: 0, round_trip: 0,
+  propagation: 0, idle_slots: 1, success_slots: 1, collision_slots: 1, fading: none}
 protocols:
 - {name: reservation, label: reservation, known_rate: true, policy: auto, frame: dynamic, finish_slots: 1.0,
-  activity: auto, rts_cts: false}
+  activity: auto, rts_cts: false, piggyback: false, immediate: false, addresses: false, preset: paper}
 - {name: slotted-aloha, label: slotted-aloha, burst: false, hop: false}
 - {name: stack, label: stack, burst: false, branches: 2}
 - {name: csma-ca, label: csma-ca, burst: false, initial_backoff: true}

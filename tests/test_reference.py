@@ -10,7 +10,7 @@ from docs.tools.reference import DOCS, files
 from macsim.network.records.result import METRICS
 from tests.releases.surface import definitions
 
-NOT_FOR_USERS = {"Packet.is_given", "Packet.journey", "Packet.number"}
+NOT_FOR_USERS = {"Packet.given_by", "Packet.journey", "Packet.number"}
 
 
 def sections(page, level):
